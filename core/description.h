@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What is known of a stream as a whole. It travels as `linescan-*` caps fields, and as text in
+// files. Fields that this version does not know are carried along unchanged.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "core/lines.h"
+
+namespace linescan {
+
+using Numbers = std::vector<double>;
+
+template <typename T>
+struct Field {
+  std::string_view name;
+};
+
+// Lengths are micrometres in the sensor's plane; levels are counts as they appear in the stream.
+namespace field {
+inline constexpr Field<std::string> sensor{"sensor"};
+inline constexpr Field<std::string> mode{"mode"};
+inline constexpr Field<int> resolution{"resolution"};
+inline constexpr Field<int> adc_bits{"adc-bits"};
+// From this level up, a pixel counts as saturated.
+inline constexpr Field<double> saturation{"saturation"};
+// Microseconds at the start of the stream: one value, or one a colour.
+inline constexpr Field<Numbers> exposure_time{"exposure-time"};
+// Lines that each exposure gives.
+inline constexpr Field<int> reads{"reads"};
+inline constexpr Field<double> pixel_pitch{"pixel-pitch"};
+// Travel from one exposure to the next; negative when the scene moves backwards.
+inline constexpr Field<double> line_advance{"line-advance"};
+// Travel for one encoder count.
+inline constexpr Field<double> encoder_pitch{"encoder-pitch"};
+// Distance between neighbouring colour rows, and the order in which forward travel meets them.
+inline constexpr Field<double> row_spacing{"row-spacing"};
+inline constexpr Field<std::string> row_order{"row-order"};
+// Which of the sensor's active pixels is the line's first active one.
+inline constexpr Field<int> offset_x{"offset-x"};
+// With overscan: the columns that see the scene, and the shielded ones as (first, count) pairs.
+inline constexpr Field<int> active_start{"active-start"};
+inline constexpr Field<int> active_width{"active-width"};
+inline constexpr Field<Numbers> shielded{"shielded"};
+// Active pixel p, counted on the sensor, leaves by output p % taps.
+inline constexpr Field<int> taps{"taps"};
+// In a recording: the mean of its records' black levels, for each colour or tap.
+inline constexpr Field<Numbers> black_level{"black-level"};
+// Pixels in a die, and the pixel pitches missing at each joint.
+inline constexpr Field<int> die_width{"die-width"};
+inline constexpr Field<double> die_gap{"die-gap"};
+// Polynomial coefficients, constant first: nanometres from the line's column, and the divisor
+// that makes a dark-subtracted level linear.
+inline constexpr Field<Numbers> wavelengths{"wavelengths"};
+inline constexpr Field<Numbers> nonlinearity{"nonlinearity"};
+// What has been applied, in order, between commas.
+inline constexpr Field<std::string> corrections{"corrections"};
+}  // namespace field
+
+class Description {
+ public:
+  using Value = std::variant<int, double, std::string, Numbers>;
+  using Entry = std::pair<std::string, Value>;
+
+  // Empty if the field is absent or of another type. An integer serves as a double, and either
+  // as a list of one.
+  std::optional<int> get(Field<int> field) const;
+  std::optional<double> get(Field<double> field) const;
+  std::optional<std::string> get(Field<std::string> field) const;
+  std::optional<Numbers> get(Field<Numbers> field) const;
+
+  template <typename T>
+  void set(Field<T> field, std::type_identity_t<T> value) {
+    set_value(field.name, std::move(value));
+  }
+  template <typename T>
+  void erase(Field<T> field) {
+    erase_value(field.name);
+  }
+  void set_value(std::string_view name, Value value);
+
+  bool has_correction(std::string_view name) const;
+  void add_correction(std::string_view name);
+
+  // Sorted by name.
+  const std::vector<Entry>& entries() const { return entries_; }
+  bool empty() const { return entries_.empty(); }
+  bool operator==(const Description&) const = default;
+
+  // One `linescan-name=value` a line, in ASCII, with the width that the description fits.
+  std::string to_text(size_t width) const;
+  // Skips lines that it cannot read. Empty if the text was written for another width.
+  static Description from_text(std::string_view lines, size_t width);
+
+ private:
+  const Value* find(std::string_view name) const;
+  void erase_value(std::string_view name);
+
+  std::vector<Entry> entries_;
+};
+
+// Everything that is fixed at negotiation, except the height of a block.
+struct StreamFormat {
+  LineFormat line;
+  Description description;
+  double line_rate_hz = 0;  // 0 if unknown or irregular
+
+  bool operator==(const StreamFormat&) const = default;
+};
+
+}  // namespace linescan

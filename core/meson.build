@@ -1,0 +1,32 @@
+core_sources = files('description.cpp', 'lines.cpp', 'text.cpp')
+
+# Folders add their .orc programs and the plain C++ twins of those, which need -O3 to vectorise.
+orc_sources = []
+kernel_sources = files('kernels/kernel.cpp')
+
+foreach part : ['files', 'stream', 'correct', 'geometry', 'framing', 'view', 'measure']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
+
+orc_code = generator(orcc, output: '@BASENAME@_orc.c',
+  arguments: ['--include', 'stdint.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])
+orc_header = generator(orcc, output: '@BASENAME@_orc.h',
+  arguments: ['--include', 'stdint.h', '--header', '-o', '@OUTPUT@', '@INPUT@'])
+foreach program : orc_sources
+  kernel_sources += [orc_code.process(program), orc_header.process(program)]
+endforeach
+kernels_lib = static_library('linescan-kernels', kernel_sources,
+  c_args: ['-w', '-ffp-contract=off'],
+  cpp_args: ['-O3', '-fno-math-errno', '-fno-trapping-math'],
+  include_directories: root_inc,
+  dependencies: orc_dep)
+
+core_lib = shared_library('linescan-core', core_sources,
+  include_directories: root_inc,
+  link_whole: kernels_lib,
+  dependencies: [orc_dep, tiff_dep, png_dep, zlib_dep, cairo_dep, glib_dep, threads_dep],
+  kwargs: private_install)
+core_dep = declare_dependency(link_with: core_lib, include_directories: root_inc,
+  dependencies: threads_dep)

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+
+namespace linescan {
+
+inline constexpr uint64_t unknown_time = std::numeric_limits<uint64_t>::max();
+inline constexpr int64_t unknown_position = std::numeric_limits<int64_t>::min();
+inline constexpr float unknown_value = std::numeric_limits<float>::quiet_NaN();
+
+// What is known of one row besides its pixels.
+struct LineRecord {
+  // Bits of `flags`.
+  static constexpr uint32_t filled = 1U << 0;     // stands in for a lost line
+  static constexpr uint32_t padding = 1U << 1;    // black, and only there to complete a block
+  static constexpr uint32_t saturated = 1U << 2;  // at least one pixel is
+  // Bits of `inputs`.
+  static constexpr uint32_t line_trigger_input = 1U << 0;
+  static constexpr uint32_t gate_input = 1U << 1;
+
+  // Rises by one from row to row; a jump is a loss. A stage that changes the rate renumbers.
+  uint64_t line_number = 0;
+  // When the exposure began, on the device's clock.
+  uint64_t device_time_ns = unknown_time;
+  // Red, green, blue; all alike for grey; 0 if unknown. In a ramp, the time up to this read.
+  std::array<double, 3> exposure_us{};
+  int64_t encoder_position = unknown_position;
+  uint32_t read_index = 0;
+  uint32_t read_count = 1;
+  uint32_t inputs = 0;
+  uint32_t flags = 0;
+  // Mean of this line's shielded pixels in counts, for each colour or, in grey, each tap.
+  std::array<float, 4> black_level{unknown_value, unknown_value, unknown_value, unknown_value};
+  float temperature_c = unknown_value;
+
+  // The row's share of its buffer's timestamp and duration. Not part of the meta.
+  uint64_t pts_ns = unknown_time;
+  uint64_t duration_ns = unknown_time;
+};
+
+}  // namespace linescan

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What the user asks of a device. Zero means automatic throughout.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string>
+
+namespace linescan {
+
+enum class Mode { standard, dpr, ndro, adaptive, ramp, extended };
+enum class Trigger { free_run, encoder, external, software };
+
+// Red, green, blue. A grey sensor uses the first.
+using Exposures = std::array<double, 3>;
+
+struct Request {
+  std::string sensor = "elis-1024";
+  unsigned resolution = 0;
+  unsigned dies = 15;
+  // Overrides the sensor's assumed order of blank, shielded and active cells.
+  std::string cell_layout;
+  Mode mode = Mode::standard;
+  unsigned reads = 0;
+  bool anti_blooming = true;
+
+  double pixel_rate_hz = 0;
+  double line_rate_hz = 0;
+  Exposures exposure_us{};
+  Trigger trigger = Trigger::free_run;
+  // Encoder counts from one line to the next, with Trigger::encoder.
+  unsigned encoder_divider = 0;
+
+  size_t offset_x = 0;
+  size_t width = 0;
+  bool overscan = false;
+
+  // The rig's mechanics, which only the user knows: travel in the sensor's plane.
+  double line_advance_um = 0;
+  double encoder_pitch_um = 0;
+};
+
+}  // namespace linescan

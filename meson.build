@@ -1,0 +1,55 @@
+project('gst-linescan', 'c', 'cpp',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'])
+
+api_version = '1.0'
+gst_version = '>= 1.22'
+fs = import('fs')
+cpp = meson.get_compiler('cpp')
+
+# Fused multiply-add would make the vector paths round differently from each other. The last warning
+# comes from GStreamer's own macros.
+add_project_arguments(cpp.get_supported_arguments(
+  '-ffp-contract=off', '-fno-semantic-interposition', '-Wshadow', '-Wnon-virtual-dtor',
+  '-Wno-missing-field-initializers', '-Wno-deprecated-enum-enum-conversion'), language: 'cpp')
+
+config = configuration_data()
+config.set_quoted('PACKAGE', meson.project_name())
+config.set_quoted('PACKAGE_VERSION', meson.project_version())
+config.set_quoted('PACKAGE_ORIGIN', 'Unknown package origin')
+configure_file(output: 'config.h', configuration: config)
+
+root_inc = include_directories('.')
+threads_dep = dependency('threads')
+glib_dep = dependency('glib-2.0', include_type: 'system')
+orc_dep = dependency('orc-0.4', include_type: 'system')
+orcc = find_program('orcc')
+tiff_dep = dependency('libtiff-4', include_type: 'system')
+png_dep = dependency('libpng', include_type: 'system')
+zlib_dep = dependency('zlib')
+cairo_dep = dependency('cairo', include_type: 'system')
+usb_dep = dependency('libusb-1.0', include_type: 'system')
+
+plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+private_dir = get_option('libdir') / meson.project_name()
+private_rpath = get_option('prefix') / private_dir
+private_install = {'install': true, 'install_dir': private_dir, 'install_rpath': private_rpath}
+plugin_install = {'install': true, 'install_dir': plugin_dir, 'install_rpath': private_rpath}
+
+# These two come before GStreamer is looked up, so they cannot depend on it.
+subdir('core')
+subdir('hal')
+
+gst_dep = dependency('gstreamer-1.0', version: gst_version, include_type: 'system')
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version, include_type: 'system')
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version, include_type: 'system')
+gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version, include_type: 'system')
+
+foreach part : ['gst-libs/gst/linescan', 'gst', 'tools/characterize', 'tools/emulator', 'gateware',
+                'examples', 'data', 'tests']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
