@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Caps to and from the core's formats.
+#pragma once
+
+#include <gst/linescan/linescan.h>
+
+#include "core/description.h"
+#include "gst/common/owners.h"
+
+// For pad templates.
+#define LINESCAN_SIZE_CAPS \
+  ", width = (int) [ 1, max ], height = (int) [ 1, max ], framerate = (fraction) [ 0, max ]"
+#define LINESCAN_RAW_CAPS(formats) "video/x-raw, format = (string) " formats LINESCAN_SIZE_CAPS
+#define LINESCAN_INTEGER_CAPS LINESCAN_RAW_CAPS("{ GRAY16_LE, RGBA64_LE, GRAY8, RGB }")
+#define LINESCAN_FLOAT_CAPS      \
+  GST_LINE_SCAN_FLOAT_MEDIA_TYPE \
+  ", format = (string) { GRAY32F_LE, RGBA128F_LE }" LINESCAN_SIZE_CAPS
+#define LINESCAN_ALL_CAPS LINESCAN_INTEGER_CAPS "; " LINESCAN_FLOAT_CAPS
+
+namespace linescan {
+
+struct BlockFormat {
+  StreamFormat stream;
+  size_t height = 1;
+
+  size_t bytes() const { return stream.line.stride() * height; }
+  bool operator==(const BlockFormat&) const = default;
+};
+
+// Whether rows of one can follow rows of the other: only the height or the rate may differ.
+inline bool is_same_stream(const StreamFormat& a, const StreamFormat& b) {
+  return a.line == b.line && a.description == b.description;
+}
+
+// Throws if the caps are not lines, or are beyond the limits.
+BlockFormat parse_caps(const GstCaps* caps);
+
+// The frame rate counts buffers. Other fields are taken from `like`, if it has the same pixels.
+CapsPtr make_caps(const BlockFormat& format, const GstCaps* like = nullptr);
+
+void add_pad_template(GstElementClass* element_class, GstPadDirection direction, const char* caps);
+
+}  // namespace linescan

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/guard.h"
+
+#include <new>
+
+namespace linescan {
+namespace {
+
+void post(GstElement* element, GstMessageType type, GQuark domain, int code, const char* message) {
+  // File names need not be UTF-8, but messages must be.
+  gst_element_message_full(element, type, domain, code, g_utf8_make_valid(message, -1), nullptr,
+                           __FILE__, GST_FUNCTION, __LINE__);
+}
+
+GstResourceError resource_code(Error::Kind kind) {
+  switch (kind) {
+    case Error::Kind::settings:
+      return GST_RESOURCE_ERROR_SETTINGS;
+    case Error::Kind::not_found:
+      return GST_RESOURCE_ERROR_NOT_FOUND;
+    case Error::Kind::permission:
+      return GST_RESOURCE_ERROR_NOT_AUTHORIZED;
+    case Error::Kind::busy:
+      return GST_RESOURCE_ERROR_BUSY;
+    case Error::Kind::read:
+      return GST_RESOURCE_ERROR_READ;
+    case Error::Kind::write:
+      return GST_RESOURCE_ERROR_WRITE;
+    case Error::Kind::no_space:
+      return GST_RESOURCE_ERROR_NO_SPACE_LEFT;
+    default:
+      return GST_RESOURCE_ERROR_FAILED;
+  }
+}
+
+}  // namespace
+
+void post_current_exception(GstElement* element) noexcept {
+  try {
+    throw;
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::format)
+      post(element, GST_MESSAGE_ERROR, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT, error.what());
+    else
+      post(element, GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, resource_code(error.kind()),
+           error.what());
+  } catch (const std::bad_alloc&) {
+    post(element, GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
+         "There is not enough memory. Use fewer lines in a buffer or frame.");
+  } catch (const std::exception& error) {
+    post(element, GST_MESSAGE_ERROR, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_FAILED, error.what());
+  }
+}
+
+void post_warning(GstElement* element, const std::string& message) {
+  post(element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
+       message.c_str());
+}
+
+WarningHandler warning_handler(GstElement* element) {
+  return [element](const std::string& message) { post_warning(element, message); };
+}
+
+}  // namespace linescan

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The one place where exceptions become element errors.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <string>
+
+#include "core/error.h"
+
+namespace linescan {
+
+// Call only while an exception is being handled.
+void post_current_exception(GstElement* element) noexcept;
+
+// Runs `work`. If it throws, posts an error on the bus and returns false.
+template <typename Work>
+bool guard(GstElement* element, Work&& work) noexcept {
+  try {
+    work();
+    return true;
+  } catch (...) {
+    post_current_exception(element);
+    return false;
+  }
+}
+
+void post_warning(GstElement* element, const std::string& message);
+// The element must outlive the handler.
+WarningHandler warning_handler(GstElement* element);
+
+}  // namespace linescan

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/line_buffer.h"
+
+#include <gst/linescan/linescan.h>
+#include <gst/video/gstvideometa.h>
+
+#include <algorithm>
+#include <new>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+static_assert(LineRecord::filled == GST_LINE_SCAN_FLAG_FILLED &&
+              LineRecord::padding == GST_LINE_SCAN_FLAG_PADDING &&
+              LineRecord::saturated == GST_LINE_SCAN_FLAG_SATURATED &&
+              LineRecord::line_trigger_input == GST_LINE_SCAN_INPUT_LINE_TRIGGER &&
+              LineRecord::gate_input == GST_LINE_SCAN_INPUT_GATE);
+
+struct Layout {
+  size_t offset;
+  size_t stride;
+};
+
+Layout layout_of(GstBuffer* buffer, const LineFormat& format) {
+  if (const GstVideoMeta* const meta = gst_buffer_get_video_meta(buffer))
+    return {meta->offset[0], static_cast<size_t>(std::max(meta->stride[0], 0))};
+  return {0, format.stride()};
+}
+
+bool is_aligned(const void* data, size_t stride, const LineFormat& format) {
+  return ((reinterpret_cast<uintptr_t>(data) | stride) & (format.sample_bytes() - 1)) == 0;
+}
+
+LineRecord from_public(const GstLineScanRecord& record) {
+  return {.line_number = record.line_number,
+          .device_time_ns = record.device_time,
+          .exposure_us = std::to_array(record.exposure),
+          .encoder_position = record.encoder_position,
+          .read_index = record.read_index,
+          .read_count = record.read_count,
+          .inputs = record.inputs,
+          .flags = record.flags,
+          .black_level = std::to_array(record.black_level),
+          .temperature_c = record.temperature};
+}
+
+GstLineScanRecord to_public(const LineRecord& record) {
+  const auto& exposure = record.exposure_us;
+  const auto& black = record.black_level;
+  return {.line_number = record.line_number,
+          .device_time = record.device_time_ns,
+          .exposure = {exposure[0], exposure[1], exposure[2]},
+          .encoder_position = record.encoder_position,
+          .read_index = record.read_index,
+          .read_count = record.read_count,
+          .inputs = static_cast<GstLineScanInputs>(record.inputs),
+          .flags = static_cast<GstLineScanFlags>(record.flags),
+          .black_level = {black[0], black[1], black[2], black[3]},
+          .temperature = record.temperature_c};
+}
+
+}  // namespace
+
+MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
+                         GstMapFlags access)
+    : buffer_(buffer) {
+  const Layout layout = layout_of(buffer, format);
+  const size_t size = gst_buffer_get_size(buffer);
+  const size_t needed = layout.stride * (records.size() - 1) + format.bytes();
+  if (layout.stride < format.bytes() || layout.offset > size || size - layout.offset < needed) {
+    throw Error(Error::Kind::format,
+                text("A buffer of ", size, " bytes with a stride of ", layout.stride,
+                     " cannot hold ", records.size(), " rows of ", format.bytes(), " bytes."),
+                "Correct the caps, pad each row to 4 bytes, or give the stride in a GstVideoMeta.");
+  }
+  if (!gst_buffer_map(buffer, &map_, access))
+    throw Error(Error::Kind::read, "A buffer cannot be mapped.", "Use buffers in system memory.");
+  lines_ = {format, reinterpret_cast<std::byte*>(map_.data) + layout.offset, layout.stride,
+            records};
+  if ((access & GST_MAP_WRITE) || is_aligned(lines_.data, lines_.stride, format))
+    return;
+
+  try {
+    aligned_copy_ = LineBlock(format, records.size());
+  } catch (...) {
+    gst_buffer_unmap(buffer_, &map_);
+    throw;
+  }
+  copy_lines(lines_, aligned_copy_.lines());
+  lines_ = {format, aligned_copy_.lines().data, format.stride(), records};
+}
+
+MappedLines::~MappedLines() {
+  gst_buffer_unmap(buffer_, &map_);
+}
+
+bool can_work_in_place(GstBuffer* buffer, const LineFormat& format) {
+  if (!gst_buffer_is_writable(buffer) || gst_buffer_n_memory(buffer) != 1)
+    return false;
+  GstMemory* const memory = gst_buffer_peek_memory(buffer, 0);
+  const Layout layout = layout_of(buffer, format);
+  GstMapInfo map;
+  if (layout.offset != 0 || layout.stride != format.stride() || !gst_memory_is_writable(memory) ||
+      GST_MEMORY_IS_READONLY(memory) || !gst_memory_map(memory, &map, GST_MAP_READ))
+    return false;
+  const bool aligned = is_aligned(map.data, layout.stride, format);
+  gst_memory_unmap(memory, &map);
+  return aligned;
+}
+
+bool read_meta(GstBuffer* buffer, std::span<LineRecord> records) {
+  const GstLineScanMeta* const meta = gst_buffer_get_line_scan_meta(buffer);
+  if (!meta || gst_line_scan_meta_get_n_rows(meta) != records.size())
+    return false;
+  for (size_t row = 0; row < records.size(); ++row)
+    records[row] = from_public(*gst_line_scan_meta_get_record(meta, row));
+  return true;
+}
+
+void write_meta(GstBuffer* buffer, std::span<const LineRecord> records) {
+  GstLineScanMeta* meta = gst_buffer_get_line_scan_meta(buffer);
+  if (meta && gst_line_scan_meta_get_n_rows(meta) != records.size()) {
+    gst_buffer_remove_meta(buffer, &meta->meta);
+    meta = nullptr;
+  }
+  if (!meta)
+    meta = gst_buffer_add_line_scan_meta(buffer, records.size());
+  if (!meta)
+    throw std::bad_alloc();
+  for (size_t row = 0; row < records.size(); ++row) {
+    const GstLineScanRecord record = to_public(records[row]);
+    gst_line_scan_meta_set_record(meta, row, &record);
+  }
+}
+
+void stamp(GstBuffer* buffer, std::span<const LineRecord> records) {
+  write_meta(buffer, records);
+  while (records.size() > 1 && (records.back().flags & LineRecord::padding))
+    records = records.first(records.size() - 1);
+  const LineRecord& first = records.front();
+  const LineRecord& last = records.back();
+  const bool timed = last.pts_ns != unknown_time && first.pts_ns <= last.pts_ns &&
+                     last.duration_ns != unknown_time;
+  GST_BUFFER_PTS(buffer) = first.pts_ns;
+  GST_BUFFER_DURATION(buffer) =
+      timed ? last.pts_ns + last.duration_ns - first.pts_ns : GST_CLOCK_TIME_NONE;
+  GST_BUFFER_OFFSET(buffer) = first.line_number;
+  GST_BUFFER_OFFSET_END(buffer) = last.line_number + 1;
+}
+
+void pad_lines(const Lines& lines, size_t first_padding) {
+  for (size_t row = first_padding; row < lines.rows(); ++row) {
+    fill_black(lines.format, lines.row(row));
+    lines.records[row] = {.line_number = row > 0 ? lines.records[row - 1].line_number + 1 : 0,
+                          .flags = LineRecord::padding};
+  }
+}
+
+}  // namespace linescan

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A GstBuffer as lines: its pixels, and its records.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <span>
+
+#include "core/lines.h"
+
+namespace linescan {
+
+// Maps one row for each record, honouring GstVideoMeta. Throws if the buffer is too small.
+class MappedLines {
+ public:
+  MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
+              GstMapFlags access);
+  ~MappedLines();
+  MappedLines(const MappedLines&) = delete;
+  MappedLines& operator=(const MappedLines&) = delete;
+
+  const Lines& lines() const { return lines_; }
+
+ private:
+  GstBuffer* buffer_;
+  GstMapInfo map_{};
+  Lines lines_;
+  // Stands in for input whose rows do not start on a sample boundary.
+  LineBlock aligned_copy_;
+};
+
+// Whether the buffer can be overwritten without a copy, and read downstream without GstVideoMeta.
+bool can_work_in_place(GstBuffer* buffer, const LineFormat& format);
+
+// Returns false, and changes nothing, unless the buffer has a meta with that many rows.
+bool read_meta(GstBuffer* buffer, std::span<LineRecord> records);
+void write_meta(GstBuffer* buffer, std::span<const LineRecord> records);
+
+// Writes the meta, and the timestamp, duration and offsets that follow from the records.
+void stamp(GstBuffer* buffer, std::span<const LineRecord> records);
+
+// Makes the rows from `first_padding` on black, and flags and numbers their records.
+void pad_lines(const Lines& lines, size_t first_padding);
+
+}  // namespace linescan

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/line_input.h"
+
+#include <cmath>
+
+#include "gst/common/line_buffer.h"
+
+namespace linescan {
+namespace {
+
+bool is_padding(const LineRecord& record) {
+  return record.flags & LineRecord::padding;
+}
+
+// Device times place the rows more exactly than equal shares, if they are all there and in order.
+bool has_device_times(std::span<const LineRecord> records) {
+  uint64_t previous = 0;
+  for (const LineRecord& record : records) {
+    if (record.device_time_ns == unknown_time || record.device_time_ns < previous)
+      return false;
+    previous = record.device_time_ns;
+  }
+  return true;
+}
+
+}  // namespace
+
+void LineInput::read(GstBuffer* buffer, const BlockFormat& format) {
+  records_.resize(format.height);
+  uint64_t duration_ns = GST_BUFFER_DURATION(buffer);
+  if (duration_ns == unknown_time && format.stream.line_rate_hz > 0)
+    duration_ns = std::llround(1e9 * format.height / format.stream.line_rate_hz);
+
+  if (!read_meta(buffer, records_))
+    count_lines(buffer, duration_ns);
+  const uint64_t pts_ns = GST_BUFFER_PTS(buffer);
+  share_out_time(pts_ns, duration_ns);
+  find_runs(GST_BUFFER_IS_DISCONT(buffer));
+  next_pts_ns_ =
+      pts_ns == unknown_time || duration_ns == unknown_time ? unknown_time : pts_ns + duration_ns;
+}
+
+void LineInput::reset() {
+  next_line_.reset();
+  next_pts_ns_ = unknown_time;
+}
+
+void LineInput::count_lines(GstBuffer* buffer, uint64_t duration_ns) {
+  uint64_t line = next_line_.value_or(0);
+  const uint64_t pts_ns = GST_BUFFER_PTS(buffer);
+  if (GST_BUFFER_IS_DISCONT(buffer) && pts_ns != unknown_time && pts_ns > next_pts_ns_ &&
+      duration_ns != unknown_time && duration_ns > 0)
+    line += gst_util_uint64_scale_round(pts_ns - next_pts_ns_, records_.size(), duration_ns);
+  for (LineRecord& record : records_)
+    record = {.line_number = line++};
+}
+
+void LineInput::share_out_time(uint64_t pts_ns, uint64_t duration_ns) {
+  std::span<LineRecord> rows = records_;
+  while (rows.size() > 1 && is_padding(rows.back()))
+    rows = rows.first(rows.size() - 1);
+  rows.front().pts_ns = pts_ns;
+  const bool by_device = has_device_times(rows);
+  if (pts_ns == unknown_time || (!by_device && duration_ns == unknown_time))
+    return;
+
+  for (size_t row = 1; row < rows.size(); ++row) {
+    rows[row].pts_ns = pts_ns + (by_device ? rows[row].device_time_ns - rows.front().device_time_ns
+                                           : gst_util_uint64_scale(duration_ns, row, rows.size()));
+    rows[row - 1].duration_ns = rows[row].pts_ns - rows[row - 1].pts_ns;
+  }
+  if (duration_ns != unknown_time && pts_ns + duration_ns >= rows.back().pts_ns)
+    rows.back().duration_ns = pts_ns + duration_ns - rows.back().pts_ns;
+}
+
+void LineInput::find_runs(bool discont) {
+  runs_.clear();
+  for (size_t row = 0; row < records_.size(); ++row) {
+    if (is_padding(records_[row]))
+      continue;
+    // The difference is signed, so that a counter that wraps is no loss and a restart no huge one.
+    const uint64_t line = records_[row].line_number;
+    const auto jump = static_cast<int64_t>(line - next_line_.value_or(line));
+    const bool after_break = jump != 0 || (discont && runs_.empty() && next_line_);
+    if (after_break || runs_.empty() || runs_.back().first + runs_.back().rows != row)
+      runs_.push_back({row, 0, after_break, jump > 0 ? static_cast<uint64_t>(jump) : 0});
+    ++runs_.back().rows;
+    next_line_ = line + 1;
+  }
+}
+
+}  // namespace linescan

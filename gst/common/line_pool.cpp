@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/line_pool.h"
+
+#include <gst/video/gstvideometa.h>
+#include <gst/video/gstvideopool.h>
+
+#include <cstdlib>
+#include <new>
+
+struct GstLinePool {
+  GstBufferPool parent;
+  guint bytes;
+};
+
+struct GstLinePoolClass {
+  GstBufferPoolClass parent_class;
+};
+
+G_DEFINE_TYPE(GstLinePool, gst_line_pool, GST_TYPE_BUFFER_POOL)
+
+namespace linescan {
+namespace {
+
+constexpr size_t cache_line = 64;
+
+GstBuffer* try_allocate(size_t bytes) {
+  void* const data = std::aligned_alloc(cache_line, GST_ROUND_UP_N(bytes, cache_line));
+  return data ? gst_buffer_new_wrapped_full({}, data, bytes, 0, bytes, data, std::free) : nullptr;
+}
+
+gboolean set_config(GstBufferPool* pool, GstStructure* config) {
+  return gst_buffer_pool_config_get_params(
+             config, nullptr, &reinterpret_cast<GstLinePool*>(pool)->bytes, nullptr, nullptr) &&
+         GST_BUFFER_POOL_CLASS(gst_line_pool_parent_class)->set_config(pool, config);
+}
+
+GstFlowReturn alloc_buffer(GstBufferPool* pool, GstBuffer** buffer, GstBufferPoolAcquireParams*) {
+  *buffer = try_allocate(reinterpret_cast<GstLinePool*>(pool)->bytes);
+  return *buffer ? GST_FLOW_OK : GST_FLOW_ERROR;
+}
+
+bool configure(GstBufferPool* pool, GstCaps* caps, size_t bytes, unsigned min_buffers,
+               unsigned max_buffers, bool with_video_meta) {
+  GstStructure* const config = gst_buffer_pool_get_config(pool);
+  gst_buffer_pool_config_set_params(config, caps, bytes, min_buffers, max_buffers);
+  if (with_video_meta)
+    gst_buffer_pool_config_add_option(config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  return gst_buffer_pool_set_config(pool, config);
+}
+
+}  // namespace
+
+BufferPtr allocate_buffer(size_t bytes) {
+  BufferPtr buffer(try_allocate(bytes));
+  if (!buffer)
+    throw std::bad_alloc();
+  return buffer;
+}
+
+ObjectPtr<GstBufferPool> make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers) {
+  ObjectPtr<GstBufferPool> pool(
+      GST_BUFFER_POOL(gst_object_ref_sink(g_object_new(gst_line_pool_get_type(), nullptr))));
+  configure(pool.get(), caps, bytes, 0, max_buffers, false);
+  return pool;
+}
+
+ObjectPtr<GstBufferPool> choose_pool(GstQuery* allocation, size_t bytes) {
+  GstCaps* caps = nullptr;
+  gst_query_parse_allocation(allocation, &caps, nullptr);
+  GstBufferPool* offered = nullptr;
+  guint size = 0;
+  guint min_buffers = 0;
+  guint max_buffers = 0;
+  if (gst_query_get_n_allocation_pools(allocation) > 0)
+    gst_query_parse_nth_allocation_pool(allocation, 0, &offered, &size, &min_buffers, &max_buffers);
+  ObjectPtr<GstBufferPool> pool(offered);
+
+  const bool reads_video_meta =
+      gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr);
+  if (pool &&
+      configure(offered, caps, MAX(bytes, size), min_buffers, max_buffers, reads_video_meta))
+    return pool;
+  return make_line_pool(caps, bytes);
+}
+
+bool propose_allocation(GstQuery* allocation) {
+  gst_query_add_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr);
+  gst_query_add_allocation_meta(allocation, GST_LINE_SCAN_META_API_TYPE, nullptr);
+  GstAllocationParams params;
+  gst_allocation_params_init(&params);
+  params.align = cache_line - 1;
+  gst_query_add_allocation_param(allocation, nullptr, &params);
+  return true;
+}
+
+}  // namespace linescan
+
+static void gst_line_pool_init(GstLinePool*) {}
+
+static void gst_line_pool_class_init(GstLinePoolClass* klass) {
+  klass->parent_class.set_config = linescan::set_config;
+  klass->parent_class.alloc_buffer = linescan::alloc_buffer;
+}

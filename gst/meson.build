@@ -1,0 +1,5 @@
+foreach part : ['common', 'linescansrc', 'linescanproc', 'lineassemble', 'linescanio']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
