@@ -1,0 +1,1 @@
+check_suites += {'core-description': {'sources': files('description.cpp')}}

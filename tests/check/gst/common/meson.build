@@ -1,0 +1,1 @@
+check_suites += {'common-line-filter': {'sources': files('line_filter.cpp')}}

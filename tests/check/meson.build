@@ -1,0 +1,22 @@
+# Each folder lists its suites: check_suites += {'name': {'sources': files(...)}}. A suite may
+# also have 'dependencies'.
+check_suites = {}
+check_deps = [gst_check_dep, hal_dep]
+foreach part : ['support', 'core', 'core/files', 'core/stream', 'core/correct', 'core/geometry',
+                'core/framing', 'core/view', 'core/measure', 'hal/sensors', 'hal/sim', 'hal/usb',
+                'hal/sts', 'hal/bridge', 'gst/common', 'gst/linescansrc', 'gst/linescanproc/correct',
+                'gst/linescanproc/geometry', 'gst/linescanproc/view', 'gst/lineassemble',
+                'gst/linescanio', 'gateware']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
+
+foreach name, suite : check_suites
+  # Test code gains nothing from optimisation, and builds in half the time without.
+  test(name,
+    executable(name, suite['sources'],
+      dependencies: [check_deps, suite.get('dependencies', [])],
+      override_options: ['optimization=0']),
+    env: test_env, suite: 'check', timeout: 300)
+endforeach

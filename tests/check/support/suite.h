@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// gst-check's boilerplate, and the assertions that C++ adds.
+#pragma once
+
+#include <gst/check/gstcheck.h>
+
+#include <cmath>
+#include <exception>
+#include <string>
+
+// LINESCAN_SUITE(name) { tcase_add_test(tests, first); ... } makes the suite and main().
+#define LINESCAN_SUITE(name)                      \
+  static void add_tests(TCase* tests);            \
+  static Suite* name##_suite() {                  \
+    Suite* const suite = suite_create(#name);     \
+    TCase* const tests = tcase_create("general"); \
+    suite_add_tcase(suite, tests);                \
+    add_tests(tests);                             \
+    return suite;                                 \
+  }                                               \
+  GST_CHECK_MAIN(name)                            \
+  static void add_tests(TCase* tests)
+
+#define assert_near(actual, expected, tolerance)                                         \
+  do {                                                                                   \
+    const double actual_value = (actual);                                                \
+    const double expected_value = (expected);                                            \
+    fail_unless(std::abs(actual_value - expected_value) <= (tolerance),                  \
+                "%s is %.9g, not %.9g within %g", #actual, actual_value, expected_value, \
+                static_cast<double>(tolerance));                                         \
+  } while (false)
+
+#define assert_contains(whole, part)                                                    \
+  do {                                                                                  \
+    const std::string whole_text(whole);                                                \
+    const std::string part_text(part);                                                  \
+    fail_unless(whole_text.find(part_text) != std::string::npos, "\"%s\" lacks \"%s\"", \
+                whole_text.c_str(), part_text.c_str());                                 \
+  } while (false)
+
+namespace linescan::test {
+
+// The message of what `work` throws; empty if it throws nothing.
+template <typename Work>
+std::string thrown_by(Work&& work) {
+  try {
+    work();
+  } catch (const std::exception& error) {
+    return error.what();
+  }
+  return {};
+}
+
+}  // namespace linescan::test

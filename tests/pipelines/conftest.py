@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+import os
+
+import pytest
+
+from launch import BUILD
+
+os.environ.setdefault("GST_PLUGIN_PATH", str(BUILD / "gst"))
+os.environ.setdefault("GST_REGISTRY", str(BUILD / "tests" / "registry.bin"))
+os.environ.setdefault("G_DEBUG", "fatal-criticals")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    """Lets each test name its files without a path."""
+    monkeypatch.chdir(tmp_path)

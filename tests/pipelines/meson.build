@@ -1,0 +1,9 @@
+# The distribution's Python, which has its NumPy and GObject bindings.
+python = find_program('/usr/bin/python3', 'python3')
+foreach file : run_command(python, '-c',
+    'import glob; print(*sorted(glob.glob("test_*.py", root_dir="@0@")))'.format(meson.current_source_dir()),
+    check: true).stdout().split()
+  test(fs.stem(file).replace('test_', 'pipelines-').replace('_', '-'), python,
+    args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files(file)],
+    env: test_env, suite: 'pipelines', timeout: 600)
+endforeach
