@@ -11,6 +11,9 @@
 
 namespace linescan {
 
+// The most rows that PNG and GStreamer's caps can count.
+inline constexpr size_t max_picture_rows = (size_t{1} << 31) - 1;
+
 class PictureReader {
  public:
   virtual ~PictureReader() = default;
@@ -18,23 +21,54 @@ class PictureReader {
   // The file's own depth, with the description that it stores.
   virtual const StreamFormat& format() const = 0;
   virtual size_t height() const = 0;
-  // Fills the first rows of `out` and returns their count: 0 at the end.
+  // Fills the first rows of `out` and returns their count: 0 at the end. Their records get the
+  // row's number, and the exposure and the place among its reads that the description gives.
   virtual size_t read(const Lines& out) = 0;
+  // What the user should hear of the way the file is read. Mostly empty.
+  virtual std::string warning() const { return {}; }
+};
+
+// Which way the spectra run in a text table.
+enum class TableLayout { automatic, rows, columns };
+// Whether a table's first row or column holds wavelengths.
+enum class TableAxis { automatic, wavelengths, none };
+enum class DecimalMark { automatic, point, comma };
+
+// Settles what a text table leaves open.
+struct TableOptions {
+  TableLayout layout = TableLayout::automatic;
+  TableAxis axis = TableAxis::automatic;
+  DecimalMark decimal_mark = DecimalMark::automatic;
 };
 
 // Tells TIFF, PNG, PNM and text tables apart by their content.
-std::unique_ptr<PictureReader> open_picture(const std::string& path);
+std::unique_ptr<PictureReader> open_picture(const std::string& path,
+                                            const TableOptions& options = {});
+// The same from memory, which must outlive the reader. `name` is for messages.
+std::unique_ptr<PictureReader> open_picture(std::span<const std::byte> content,
+                                            const std::string& name,
+                                            const TableOptions& options = {});
 
 class PictureWriter {
  public:
   virtual ~PictureWriter() = default;
 
+  // Padding rows are left out. After a failure the file is whole, and holds the rows that fitted.
   virtual void write(const ConstLines& lines) = 0;
+  // Makes the file whole as it stands, so that it outlasts the process. More rows may follow.
+  virtual void flush() {}
   // Completes the file. The destructor does so too, but cannot report a failure.
   virtual void close() = 0;
 };
 
-// The extension picks TIFF, PNG or CSV.
-std::unique_ptr<PictureWriter> create_picture(const std::string& path, const StreamFormat& format);
+// For TIFF. PNG is always compressed, and CSV never.
+enum class Compression { none, deflate };
+
+// Throws unless the extension is known and the file could be written. Touches nothing.
+void check_picture_path(const std::string& path);
+
+// The extension picks TIFF, PNG or CSV. The file is not touched before the first row comes.
+std::unique_ptr<PictureWriter> create_picture(const std::string& path, const StreamFormat& format,
+                                              Compression compression = Compression::none);
 
 }  // namespace linescan

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What each readable format provides to open_picture().
+#pragma once
+
+#include <algorithm>
+#include <memory>
+
+#include "core/files/file.h"
+#include "core/files/picture.h"
+
+namespace linescan {
+
+// The most that a decoder takes for one piece of a file, such as a row of tiles.
+inline constexpr uint64_t max_decoder_bytes = uint64_t{1} << 30;
+
+struct PictureInfo {
+  StreamFormat format;
+  size_t height = 0;
+  std::string warning;
+};
+
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+
+  const PictureInfo& info() const { return info_; }
+  // Called for each row in turn.
+  virtual void read_row(size_t y, std::span<std::byte> out) = 0;
+
+ protected:
+  PictureInfo info_;
+};
+
+// The file must outlive the decoder.
+std::unique_ptr<Decoder> make_tiff_decoder(InputFile& file);
+std::unique_ptr<Decoder> make_png_decoder(const InputFile& file);
+std::unique_ptr<Decoder> make_pnm_decoder(const InputFile& file);
+std::unique_ptr<Decoder> make_table_decoder(const InputFile& file, const TableOptions& options);
+
+// Throws if the picture is empty or beyond the limits. Call it before allocating anything.
+void check_picture_size(const InputFile& file, uint64_t width, uint64_t height);
+// Throws if the file is too short for its rows. `least_row_bytes` allows for compression.
+void check_file_holds(const InputFile& file, uint64_t height, double least_row_bytes);
+
+constexpr PixelFormat pixel_format(bool is_colour, size_t sample_bytes) {
+  if (sample_bytes == 1)
+    return is_colour ? PixelFormat::rgb8 : PixelFormat::gray8;
+  if (sample_bytes == 2)
+    return is_colour ? PixelFormat::rgba16 : PixelFormat::gray16;
+  return is_colour ? PixelFormat::rgba_float : PixelFormat::gray_float;
+}
+
+// Sets every sample of a row to value(x, colour), in that order, and makes it opaque.
+template <typename Value>
+void fill_row(const LineFormat& format, std::span<std::byte> row, Value&& value) {
+  with_sample_type(format, [&]<typename Sample>(Sample) {
+    Sample* sample = as_samples<Sample>(row).data();
+    const size_t width = format.width;
+    const size_t colours = format.colours();
+    const bool has_alpha = format.channels() > colours;
+    for (size_t x = 0; x < width; ++x) {
+      for (size_t colour = 0; colour < colours; ++colour)
+        *sample++ = static_cast<Sample>(value(x, colour));
+      if (has_alpha)
+        *sample++ = static_cast<Sample>(format.full_scale());
+    }
+  });
+}
+
+}  // namespace linescan

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Files as bytes. Failures throw an Error that names the file, the cause and a remedy.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/error.h"
+
+namespace linescan {
+
+using Bytes = std::span<const std::byte>;
+
+inline Bytes bytes_of(std::string_view characters) {
+  return std::as_bytes(std::span(characters));
+}
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  ~Descriptor() { close(); }
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+
+  int get() const { return number_; }
+  // Returns false, with errno set, if the system reports a failure.
+  bool close();
+
+ private:
+  int number_;
+};
+
+// A file, or memory that stands for one.
+class InputFile {
+ public:
+  explicit InputFile(std::string path);
+  InputFile(Bytes content, std::string name);
+  ~InputFile();
+
+  const std::string& name() const { return name_; }
+  uint64_t size() const { return size_; }
+  // Returns the count of bytes read, which is short only at the end.
+  size_t read(uint64_t offset, std::span<std::byte> out) const;
+
+  // The whole content, or nothing if it cannot be mapped.
+  Bytes map();
+  // Gives back the memory that reading through map() has taken so far.
+  void release_pages() const;
+
+  // `cause` continues a sentence that begins with the file's name.
+  Error format_error(const std::string& cause, const std::string& remedy) const;
+  Error damage_error(const std::string& detail) const;
+
+ private:
+  std::string name_;
+  Descriptor descriptor_;
+  uint64_t size_ = 0;
+  Bytes content_;
+};
+
+class OutputFile {
+ public:
+  // Creates the file, or empties it.
+  explicit OutputFile(std::string path);
+
+  // Throws what the constructor would, and touches nothing.
+  static void check(const std::string& path);
+
+  const std::string& path() const { return path_; }
+  bool is_regular() const { return is_regular_; }
+  // After a failed append, this includes the bytes that fitted.
+  uint64_t size() const { return size_; }
+
+  void append(Bytes bytes);
+  // Appends zeros, so that writing there later needs no more space. Returns their even offset.
+  uint64_t reserve(uint64_t bytes);
+  void write_at(uint64_t offset, Bytes bytes);
+  void read_at(uint64_t offset, std::span<std::byte> out) const;
+  void truncate(uint64_t size);
+  void close();
+
+ private:
+  std::string path_;
+  Descriptor descriptor_;
+  bool is_regular_ = false;
+  uint64_t size_ = 0;
+};
+
+}  // namespace linescan

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <array>
+
+#include "core/files/decoder.h"
+#include "core/files/png_format.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+using namespace std::string_view_literals;
+
+std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& options) {
+  std::array<char, 8> bytes{};
+  const std::string_view start(bytes.data(),
+                               file.read(0, std::as_writable_bytes(std::span(bytes))));
+  if (start.empty())
+    throw file.format_error("is empty.", "Record it again.");
+  for (const std::string_view tiff : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
+    if (start.starts_with(tiff))
+      return make_tiff_decoder(file);
+  }
+  if (start.starts_with(png_signature.substr(0, 4)))
+    return make_png_decoder(file);
+  if (start.size() >= 3 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6' &&
+      " \t\r\n#"sv.find(start[2]) != std::string_view::npos)
+    return make_pnm_decoder(file);
+  return make_table_decoder(file, options);
+}
+
+class FileReader : public PictureReader {
+ public:
+  FileReader(std::unique_ptr<InputFile> file, const TableOptions& options)
+      : file_(std::move(file)), decoder_(make_decoder(*file_, options)) {
+    const Description& description = decoder_->info().format.description;
+    record_.read_count = std::max(description.get(field::reads).value_or(1), 1);
+    // The reads of a ramp each have a time of their own, which the description does not give.
+    const Numbers times = description.get(field::exposure_time).value_or(Numbers{});
+    if (times.empty() || (record_.read_count > 1 && description.get(field::mode) == "ramp"))
+      return;
+    for (size_t colour = 0; colour < record_.exposure_us.size(); ++colour)
+      record_.exposure_us[colour] = times[colour < times.size() ? colour : 0];
+  }
+
+  const StreamFormat& format() const override { return decoder_->info().format; }
+  size_t height() const override { return decoder_->info().height; }
+  std::string warning() const override { return decoder_->info().warning; }
+
+  size_t read(const Lines& out) override {
+    size_t rows = 0;
+    try {
+      for (; !failure_ && rows < out.rows() && record_.line_number < height(); ++rows) {
+        decoder_->read_row(record_.line_number, out.row(rows));
+        record_.read_index = record_.line_number % record_.read_count;
+        out.records[rows] = record_;
+        ++record_.line_number;
+      }
+    } catch (const Error&) {
+      failure_ = std::current_exception();
+    }
+    // The rows before a damaged one are handed over first.
+    if (failure_ && rows == 0)
+      std::rethrow_exception(failure_);
+    return rows;
+  }
+
+ private:
+  std::unique_ptr<InputFile> file_;
+  std::unique_ptr<Decoder> decoder_;
+  LineRecord record_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+void check_picture_size(const InputFile& file, uint64_t width, uint64_t height) {
+  if (width == 0 || height == 0 || width > max_width || height > max_picture_rows) {
+    throw file.format_error(
+        text("gives its size as ", width, " by ", height, " pixels, which is not supported."),
+        text("The limits are 1 to ", max_width, " pixels a line and 1 to ", max_picture_rows,
+             " lines."));
+  }
+}
+
+void check_file_holds(const InputFile& file, uint64_t height, double least_row_bytes) {
+  if (static_cast<double>(height) * least_row_bytes > static_cast<double>(file.size()))
+    throw file.damage_error(text("its ", file.size(), " bytes cannot hold its ", height, " lines"));
+}
+
+std::unique_ptr<PictureReader> open_picture(const std::string& path, const TableOptions& options) {
+  return std::make_unique<FileReader>(std::make_unique<InputFile>(path), options);
+}
+
+std::unique_ptr<PictureReader> open_picture(std::span<const std::byte> content,
+                                            const std::string& name, const TableOptions& options) {
+  return std::make_unique<FileReader>(std::make_unique<InputFile>(content, name), options);
+}
+
+}  // namespace linescan

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <glib.h>
+
+#include <algorithm>
+#include <cstring>
+#include <optional>
+#include <utility>
+
+#include "core/files/encoder.h"
+#include "core/files/stored_description.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+enum class FileType { tiff, png, csv };
+
+FileType type_of(const std::string& path) {
+  std::string extension = path.substr(std::min(path.rfind('.'), path.size()));
+  std::transform(extension.begin(), extension.end(), extension.begin(), g_ascii_tolower);
+  if (extension == ".tif" || extension == ".tiff")
+    return FileType::tiff;
+  if (extension == ".png")
+    return FileType::png;
+  if (extension == ".csv")
+    return FileType::csv;
+  throw Error(Error::Kind::settings,
+              text("The extension of \"", path, "\" names no format that can be written."),
+              "End the name with .tif, .tiff, .png or .csv.");
+}
+
+// Each pixel is moved whole, and the next one overwrites its alpha: one load and one store.
+template <size_t SampleBytes>
+void drop_alpha(const std::byte* pixel, std::byte* packed, size_t width) {
+  for (size_t x = 1; x < width; ++x, pixel += 4 * SampleBytes, packed += 3 * SampleBytes)
+    std::memcpy(packed, pixel, 4 * SampleBytes);
+  std::memcpy(packed, pixel, 3 * SampleBytes);
+}
+
+// What is the same for every format: the late start, padding, the summary, and failures.
+class FileWriter : public PictureWriter {
+ public:
+  FileWriter(std::string path, StreamFormat format, Compression compression)
+      : path_(std::move(path)), format_(std::move(format)), compression_(compression) {}
+
+  ~FileWriter() override {
+    try {
+      FileWriter::close();
+    } catch (const std::exception& error) {
+      g_debug("%s", error.what());
+    }
+  }
+
+  void write(const ConstLines& lines) override {
+    if (closed_ || lines.format != format_.line) {
+      throw Error(Error::Kind::format,
+                  text("These lines cannot be added to \"", path_, "\", which ",
+                       closed_ ? "is closed." : "has another width or pixel format."),
+                  "Write them to another file.");
+    }
+    for (size_t first = 0, end = 0; first < lines.rows(); first = end + 1) {
+      for (end = first; end < lines.rows() && !(lines.records[end].flags & LineRecord::padding);)
+        summary_.add(lines.records[end++]);
+      if (end > first)
+        keeping_file_whole([&] { add(lines.slice(first, end - first)); });
+    }
+  }
+
+  void flush() override {
+    if (encoder_ && rows_ != committed_rows_)
+      keeping_file_whole([&] { commit(); });
+  }
+
+  void close() override {
+    FileWriter::flush();
+    closed_ = true;
+    encoder_.reset();
+    if (file_)
+      file_->close();
+  }
+
+ private:
+  void add(const ConstLines& lines) {
+    if (!encoder_)
+      open();
+    const size_t fitting = std::min(lines.rows(), max_picture_rows - rows_);
+    rows_ += fitting;
+    encoder_->add(lines.slice(0, fitting));
+    if (fitting < lines.rows()) {
+      throw Error(Error::Kind::no_space,
+                  text('"', path_, "\" is full at ", max_picture_rows, " lines."),
+                  "Use lineassemble, and %d in the name, to spread a scan over several files.");
+    }
+  }
+
+  void open() {
+    const StreamFormat stored{format_.line, summary_.describe(format_)};
+    file_.emplace(path_);
+    switch (type_of(path_)) {
+      case FileType::tiff:
+        encoder_ = make_tiff_encoder(*file_, stored, compression_);
+        break;
+      case FileType::png:
+        encoder_ = make_png_encoder(*file_, stored);
+        break;
+      case FileType::csv:
+        encoder_ = make_csv_encoder(*file_, stored);
+        break;
+    }
+  }
+
+  void commit() {
+    encoder_->commit(summary_.describe(format_));
+    committed_rows_ = rows_;
+  }
+
+  template <typename Work>
+  void keeping_file_whole(Work&& work) {
+    try {
+      work();
+    } catch (...) {
+      closed_ = true;
+      if (const auto encoder = std::move(encoder_))
+        encoder->commit(summary_.describe(format_));
+      throw;
+    }
+  }
+
+  std::string path_;
+  StreamFormat format_;
+  Compression compression_;
+  RecordSummary summary_;
+  std::optional<OutputFile> file_;
+  std::unique_ptr<Encoder> encoder_;
+  size_t rows_ = 0;
+  size_t committed_rows_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace
+
+void pack_row(const LineFormat& format, Bytes row, std::byte* packed) {
+  if (format.channels() == format.colours())
+    std::memcpy(packed, row.data(), row.size());
+  else if (format.is_float())
+    drop_alpha<sizeof(float)>(row.data(), packed, format.width);
+  else
+    drop_alpha<sizeof(uint16_t)>(row.data(), packed, format.width);
+}
+
+void check_picture_path(const std::string& path) {
+  type_of(path);
+  OutputFile::check(path);
+}
+
+std::unique_ptr<PictureWriter> create_picture(const std::string& path, const StreamFormat& format,
+                                              Compression compression) {
+  check_block_size(format.line, 1);
+  check_picture_path(path);
+  if (format.line.is_float() && type_of(path) == FileType::png) {
+    throw Error(Error::Kind::format,
+                text("\"", path, "\" cannot hold these lines: PNG has no floating-point samples."),
+                "Write a .tif or .csv file, or put linelevels first for a picture to look at.");
+  }
+  return std::make_unique<FileWriter>(path, format, compression);
+}
+
+}  // namespace linescan

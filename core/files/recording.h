@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A stream on its way to disk: one picture, or one for each block, and the table of its records.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "core/files/picture.h"
+#include "core/files/timing_table.h"
+
+namespace linescan {
+
+struct RecordingSettings {
+  std::string location;
+  std::string timing_location;
+  Compression compression = Compression::none;
+  // The first file's number, if the location has a place for one.
+  unsigned index = 0;
+};
+
+struct RecordingProgress {
+  // The picture last written to, its number, and the lines in it.
+  std::string path;
+  uint64_t index = 0;
+  uint64_t lines = 0;
+  uint64_t total_lines = 0;
+};
+
+// A thread of its own keeps the files whole, whether or not lines come. Only progress() may be
+// called from several threads at once.
+class Recording {
+ public:
+  // `on_failure` is called on that thread, while the exception is being handled. Throws if a file
+  // could not be written, but touches none.
+  Recording(RecordingSettings settings, std::function<void()> on_failure);
+  // Completes the files, but cannot report a failure.
+  ~Recording();
+
+  bool has_file_per_block() const { return is_numbered_; }
+
+  // Throws if the file cannot take such lines, or has begun with others.
+  void set_format(const StreamFormat& format);
+  // Returns the count of rows that were not padding.
+  size_t write(const ConstLines& block);
+  void flush();
+  void close();
+
+  RecordingProgress progress() const;
+
+ private:
+  void flush_regularly();
+  void flush_locked();
+
+  const RecordingSettings settings_;
+  const bool is_numbered_;
+  const std::function<void()> on_failure_;
+
+  // Guards the files and the progress. Nothing else is taken while it is held.
+  mutable std::mutex mutex_;
+  StreamFormat format_;
+  std::unique_ptr<PictureWriter> picture_;
+  std::optional<TimingTable> timing_;
+  RecordingProgress progress_;
+  std::exception_ptr failure_;
+
+  // The thread waits under a lock of its own, so that a busy writer cannot keep it from setting
+  // `flush_due_`, which the writer then acts on.
+  std::mutex timer_mutex_;
+  std::condition_variable timer_;
+  bool stopping_ = false;
+  std::atomic<bool> flush_due_ = false;
+  std::thread thread_;
+};
+
+}  // namespace linescan

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/files/stored_description.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+constexpr std::string_view title = "gst-linescan description ";
+// Rises only when a field changes its meaning. New fields need no new version.
+constexpr int version = 1;
+
+// From a nanometre to a metre: what the resolution fields of TIFF and PNG can both express.
+bool is_usable_spacing(double spacing_um) {
+  return spacing_um >= 1e-3 && spacing_um <= 1e6;
+}
+
+}  // namespace
+
+std::string to_stored_text(const Description& description, size_t width) {
+  return description.empty() ? "" : text(title, version, '\n', description.to_text(width));
+}
+
+Description from_stored_text(std::string_view stored, size_t width) {
+  if (trimmed(stored.substr(0, stored.find('\n'))) != text(title, version))
+    return {};
+  return Description::from_text(stored, width);
+}
+
+void RecordSummary::Mean::add(double value) {
+  if (!std::isfinite(value))
+    return;
+  if (count++ == 0)
+    first = value;
+  sum += value - first;
+}
+
+void RecordSummary::add(const LineRecord& record) {
+  if (record.flags & LineRecord::filled)
+    return;
+  for (size_t index = 0; index < black_level_.size(); ++index)
+    black_level_[index].add(record.black_level[index]);
+  // Only the last read of a ramp tells the whole exposure.
+  if (record.read_index + 1 < record.read_count || !(record.exposure_us[0] > 0))
+    return;
+  for (size_t colour = 0; colour < exposure_us_.size(); ++colour)
+    exposure_us_[colour].add(record.exposure_us[colour]);
+}
+
+Numbers RecordSummary::values_of(std::span<const Mean> means) {
+  Numbers values;
+  for (const Mean& mean : means) {
+    if (mean.count == 0)
+      break;
+    values.push_back(mean.first + mean.sum / static_cast<double>(mean.count));
+  }
+  return values;
+}
+
+Description RecordSummary::describe(const StreamFormat& format) const {
+  Description description = format.description;
+  if (const Numbers levels = values_of(black_level_); !levels.empty())
+    description.set(field::black_level, levels);
+
+  Numbers times = values_of(std::span(exposure_us_).first(format.line.colours()));
+  if (times.empty())
+    return description;
+  const bool was_by_colour = description.get(field::exposure_time).value_or(Numbers{}).size() > 1;
+  if (!was_by_colour && std::equal(times.begin() + 1, times.end(), times.begin()))
+    times.resize(1);
+  description.set(field::exposure_time, times);
+  return description;
+}
+
+std::optional<PixelSpacing> pixel_spacing(const Description& description) {
+  const double across_um = description.get(field::pixel_pitch).value_or(0);
+  if (!is_usable_spacing(across_um))
+    return std::nullopt;
+  const double along_um = std::abs(description.get(field::line_advance).value_or(0)) /
+                          std::max(description.get(field::reads).value_or(1), 1);
+  return PixelSpacing{across_um, is_usable_spacing(along_um) ? along_um : across_um};
+}
+
+}  // namespace linescan

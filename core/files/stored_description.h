@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The description as files hold it: with a version, and with what the records add to it.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "core/description.h"
+
+namespace linescan {
+
+// Empty if there is nothing to store.
+std::string to_stored_text(const Description& description, size_t width);
+// Empty for text of another program, another version or another width.
+Description from_stored_text(std::string_view stored, size_t width);
+
+// The most by which RecordSummary can lengthen the stored text.
+inline constexpr size_t max_summary_bytes = 320;
+
+// The mean black level and exposure of a recording.
+class RecordSummary {
+ public:
+  void add(const LineRecord& record);
+  // The stream's description with those means, where the records had any.
+  Description describe(const StreamFormat& format) const;
+
+ private:
+  // Sums differences from the first value, so that the mean of a constant is exact.
+  struct Mean {
+    double first = 0;
+    double sum = 0;
+    uint64_t count = 0;
+
+    void add(double value);
+  };
+
+  static Numbers values_of(std::span<const Mean> means);
+
+  std::array<Mean, 4> black_level_;
+  std::array<Mean, 3> exposure_us_;
+};
+
+// From one pixel to the next, and from one row to the next.
+struct PixelSpacing {
+  double across_um;
+  double along_um;
+};
+
+// Pixels are taken as square if only their pitch is known.
+std::optional<PixelSpacing> pixel_spacing(const Description& description);
+
+}  // namespace linescan

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The pixel data of a TIFF that is being written, and the tables that say where it lies.
+#pragma once
+
+#include <memory>
+
+#include "core/files/file.h"
+#include "core/lines.h"
+
+namespace linescan {
+
+// Offsets up to here fit classic TIFF's 32 bits.
+inline constexpr uint64_t max_classic_tiff_bytes = 0xFFFFFFFF;
+
+struct Strip {
+  uint64_t offset = 0;
+  uint64_t bytes = 0;
+};
+
+// What a directory needs to know of the strips.
+struct StripIndex {
+  uint64_t rows = 0;
+  uint64_t rows_per_strip = 1;
+  uint64_t count = 0;
+  bool is_big = false;
+  // Where the two tables are in the file. A lone strip is given in the directory itself.
+  uint64_t offsets_at = 0;
+  uint64_t sizes_at = 0;
+  Strip lone;
+};
+
+// There are two copies of the tables, 0 and 1, so that one can change while the file uses the
+// other.
+class TiffStrips {
+ public:
+  virtual ~TiffStrips() = default;
+
+  // Both fail as Encoder's functions do.
+  virtual void add(const ConstLines& lines) = 0;
+  virtual StripIndex write_index(size_t copy) = 0;
+};
+
+// The rows lie end to end, so that other programs can map them as one array.
+std::unique_ptr<TiffStrips> make_plain_strips(OutputFile& file, const LineFormat& format);
+// Integer samples go through TIFF's horizontal predictor.
+std::unique_ptr<TiffStrips> make_deflate_strips(OutputFile& file, const LineFormat& format);
+
+// Appends the lowest `bytes` bytes of a number.
+inline void append_little_endian(std::string& out, uint64_t number, size_t bytes) {
+  for (size_t index = 0; index < bytes; ++index)
+    out += static_cast<char>(number >> (8 * index));
+}
+
+}  // namespace linescan
