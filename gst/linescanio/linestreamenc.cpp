@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// linestreamenc: lines, with their description, records and timestamps, as an .lscan byte stream.
+//
+//   gst-launch-1.0 linescansrc num-lines=1000 ! linestreamenc ! filesink location=scan.lscan
+#include <gst/gst.h>
+
+#include <algorithm>
+#include <memory>
+#include <new>
+#include <optional>
+
+#include "core/stream/encoder.h"
+#include "gst/common/guard.h"
+#include "gst/common/line_buffer.h"
+#include "gst/common/line_input.h"
+#include "gst/common/line_pool.h"
+#include "gst/linescanio/elements.h"
+#include "gst/linescanio/lscan_labels.h"
+
+GST_DEBUG_CATEGORY_STATIC(linestreamenc_debug);
+#define GST_CAT_DEFAULT linestreamenc_debug
+
+namespace linescan {
+namespace {
+
+// From this size on, pixels go downstream in upstream's memory. Below it a copy costs less than
+// more memory objects, and filesink, which gathers 64 KiB, would keep buffers from their pool.
+constexpr size_t min_shared_bytes = size_t{64} << 10;
+
+// Keeps a buffer mapped, and out of its pool, while packets point into it.
+struct HeldInput {
+  HeldInput(BufferPtr input, const LineFormat& format, std::span<LineRecord> records)
+      : buffer(std::move(input)), mapped(buffer.get(), format, records, GST_MAP_READ) {}
+
+  BufferPtr buffer;
+  MappedLines mapped;
+};
+
+lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
+  const GstStructure* const fields = gst_caps_get_structure(caps, 0);
+  lscan::Format format{stream};
+  int width = 0;
+  int height = 0;
+  if (gst_structure_get_fraction(fields, "pixel-aspect-ratio", &width, &height) && width > 0) {
+    format.aspect_width = width;
+    format.aspect_height = height;
+  }
+  if (const char* const colorimetry = gst_structure_get_string(fields, "colorimetry"))
+    format.colorimetry = colorimetry;
+  return format;
+}
+
+// Everything here runs with the stream lock held, or streaming stopped.
+class StreamEncoder : private lscan::PacketSink {
+ public:
+  StreamEncoder(GstElement* element, GstPad* src_pad) : element_(element), src_pad_(src_pad) {}
+  ~StreamEncoder() override { release_pool(); }
+
+  void stop();
+  GstFlowReturn chain(BufferPtr buffer);
+  bool sink_event(GstPad* pad, EventPtr event);
+
+ private:
+  void set_caps(const GstCaps* caps);
+  void send_caps();
+  void send_segment(GstEvent* upstream);
+  void finish();
+  void add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
+                  uint64_t time_ns) override;
+  BufferPtr share(lscan::Bytes head, const ConstLines& rows) const;
+  BufferPtr copy(lscan::Bytes head, const ConstLines& rows);
+  void release_pool();
+
+  GstElement* element_;
+  GstPad* src_pad_;
+  std::optional<BlockFormat> format_;
+  LineInput input_;
+  lscan::Encoder encoder_;
+  std::shared_ptr<HeldInput> held_;
+  ObjectPtr<GstBufferPool> pool_;
+  size_t pool_bytes_ = 0;
+  GstFlowReturn flow_ = GST_FLOW_OK;
+};
+
+void StreamEncoder::stop() {
+  format_.reset();
+  input_.reset();
+  encoder_ = {};
+  release_pool();
+}
+
+void StreamEncoder::set_caps(const GstCaps* caps) {
+  GST_DEBUG_OBJECT(element_, "Encoding %" GST_PTR_FORMAT, caps);
+  format_.reset();
+  const BlockFormat format = parse_caps(caps);
+  encoder_.set_format(stored_format(format.stream, caps));
+  format_ = format;
+  send_caps();
+}
+
+void StreamEncoder::send_caps() {
+  if (gst_pad_has_current_caps(src_pad_))
+    return;
+  const CapsPtr caps(gst_pad_get_pad_template_caps(src_pad_));
+  gst_pad_push_event(src_pad_, gst_event_new_caps(caps.get()));
+}
+
+// Packets keep their lines' times, by which a network sink paces them. A segment in bytes would
+// make filesink seek.
+void StreamEncoder::send_segment(GstEvent* upstream) {
+  GstSegment segment;
+  gst_segment_init(&segment, GST_FORMAT_TIME);
+  const GstSegment* given = &segment;
+  if (upstream)
+    gst_event_parse_segment(upstream, &given);
+  GstEvent* const event =
+      gst_event_new_segment(given->format == GST_FORMAT_TIME ? given : &segment);
+  if (upstream)
+    gst_event_set_seqnum(event, gst_event_get_seqnum(upstream));
+  send_caps();
+  gst_pad_push_event(src_pad_, event);
+}
+
+void StreamEncoder::finish() {
+  if (!EventPtr(gst_pad_get_sticky_event(src_pad_, GST_EVENT_SEGMENT, 0)))
+    send_segment(nullptr);
+  flow_ = GST_FLOW_OK;
+  encoder_.finish(*this);
+  input_.reset();
+}
+
+bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
+  GstCaps* caps = nullptr;
+  switch (GST_EVENT_TYPE(event.get())) {
+    case GST_EVENT_CAPS:
+      gst_event_parse_caps(event.get(), &caps);
+      return guard(element_, [&] { set_caps(caps); });
+    case GST_EVENT_SEGMENT:
+      send_segment(event.get());
+      return true;
+    case GST_EVENT_FLUSH_STOP:
+      // filesink empties its file, so what follows must stand alone.
+      encoder_.restart();
+      input_.reset();
+      break;
+    case GST_EVENT_EOS:
+      guard(element_, [&] { finish(); });
+      break;
+    default:
+      break;
+  }
+  return gst_pad_event_default(pad, GST_OBJECT(element_), event.release());
+}
+
+GstFlowReturn StreamEncoder::chain(BufferPtr buffer) {
+  if (!format_)
+    return GST_FLOW_NOT_NEGOTIATED;
+  flow_ = GST_FLOW_OK;
+  const bool encoded = guard(element_, [&] {
+    input_.read(buffer.get(), *format_);
+    held_ = std::make_shared<HeldInput>(std::move(buffer), format_->stream.line, input_.records());
+    encoder_.encode(held_->mapped.lines(), lscan::labels_of(held_->buffer.get()), *this);
+  });
+  held_.reset();
+  return encoded ? flow_ : GST_FLOW_ERROR;
+}
+
+void StreamEncoder::add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
+                               uint64_t time_ns) {
+  if (flow_ != GST_FLOW_OK)
+    return;
+  BufferPtr packet;
+  if (rows.rows() == 0)
+    packet.reset(gst_buffer_new_memdup(head.data(), head.size()));
+  else if (rows.stride == rows.format.bytes() && rows.rows() * rows.stride >= min_shared_bytes)
+    packet = share(head, rows);
+  else
+    packet = copy(head, rows);
+  GST_BUFFER_PTS(packet.get()) = time_ns;
+  // A receiver can start at a format packet, which makes that the key frame.
+  if (type != lscan::PacketType::format)
+    GST_BUFFER_FLAG_SET(packet.get(), GST_BUFFER_FLAG_DELTA_UNIT);
+  flow_ = gst_pad_push(src_pad_, packet.release());
+}
+
+BufferPtr StreamEncoder::share(lscan::Bytes head, const ConstLines& rows) const {
+  using Holder = std::shared_ptr<HeldInput>;
+  const size_t size = rows.rows() * rows.stride;
+  BufferPtr packet(gst_buffer_new_memdup(head.data(), head.size()));
+  gst_buffer_append_memory(
+      packet.get(),
+      gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, const_cast<std::byte*>(rows.data), size, 0,
+                             size, new Holder(held_),
+                             [](gpointer holder) { delete static_cast<Holder*>(holder); }));
+  return packet;
+}
+
+BufferPtr StreamEncoder::copy(lscan::Bytes head, const ConstLines& rows) {
+  const size_t size = head.size() + rows.rows() * rows.format.bytes();
+  if (size > pool_bytes_) {
+    release_pool();
+    pool_ = make_line_pool(nullptr, size);
+    gst_buffer_pool_set_active(pool_.get(), TRUE);
+    pool_bytes_ = size;
+  }
+  GstBuffer* packet = nullptr;
+  if (gst_buffer_pool_acquire_buffer(pool_.get(), &packet, nullptr) != GST_FLOW_OK)
+    throw std::bad_alloc();
+  GstMapInfo map;
+  gst_buffer_map(packet, &map, GST_MAP_WRITE);
+  std::byte* at = std::copy(head.begin(), head.end(), reinterpret_cast<std::byte*>(map.data));
+  for (size_t y = 0; y < rows.rows(); ++y)
+    at = std::copy_n(rows.row(y).data(), rows.format.bytes(), at);
+  gst_buffer_unmap(packet, &map);
+  gst_buffer_set_size(packet, static_cast<gssize>(size));
+  return BufferPtr(packet);
+}
+
+void StreamEncoder::release_pool() {
+  if (pool_)
+    gst_buffer_pool_set_active(pool_.get(), FALSE);
+  pool_.reset();
+  pool_bytes_ = 0;
+}
+
+}  // namespace
+}  // namespace linescan
+
+struct GstLineStreamEnc {
+  GstElement parent;
+  linescan::StreamEncoder* encoder;
+};
+
+struct GstLineStreamEncClass {
+  GstElementClass parent_class;
+};
+
+G_DEFINE_TYPE(GstLineStreamEnc, gst_line_stream_enc, GST_TYPE_ELEMENT)
+GST_ELEMENT_REGISTER_DEFINE(linestreamenc, "linestreamenc", GST_RANK_NONE,
+                            gst_line_stream_enc_get_type())
+
+static linescan::StreamEncoder& encoder_of(gpointer element) {
+  return *static_cast<GstLineStreamEnc*>(element)->encoder;
+}
+
+static void gst_line_stream_enc_init(GstLineStreamEnc* self) {
+  using namespace linescan;
+  GstElement* const element = GST_ELEMENT(self);
+  GstPad* const sink =
+      gst_pad_new_from_template(gst_element_get_pad_template(element, "sink"), "sink");
+  GstPad* const src =
+      gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
+  gst_pad_set_chain_function(sink, [](GstPad*, GstObject* parent, GstBuffer* buffer) {
+    return encoder_of(parent).chain(BufferPtr(buffer));
+  });
+  gst_pad_set_event_function(sink, [](GstPad* pad, GstObject* parent, GstEvent* event) -> gboolean {
+    return encoder_of(parent).sink_event(pad, EventPtr(event));
+  });
+  gst_pad_set_query_function(sink, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
+    return GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION
+               ? propose_allocation(query)
+               : gst_pad_query_default(pad, parent, query);
+  });
+  gst_pad_use_fixed_caps(src);
+  gst_element_add_pad(element, sink);
+  gst_element_add_pad(element, src);
+  self->encoder = new StreamEncoder(element, src);
+}
+
+static void gst_line_stream_enc_class_init(GstLineStreamEncClass* klass) {
+  GST_DEBUG_CATEGORY_INIT(linestreamenc_debug, "linestreamenc", 0, "Line stream encoder");
+  G_OBJECT_CLASS(klass)->finalize = [](GObject* object) {
+    delete &encoder_of(object);
+    G_OBJECT_CLASS(gst_line_stream_enc_parent_class)->finalize(object);
+  };
+  GstElementClass* const element_class = GST_ELEMENT_CLASS(klass);
+  element_class->change_state = [](GstElement* element, GstStateChange transition) {
+    const GstStateChangeReturn result =
+        GST_ELEMENT_CLASS(gst_line_stream_enc_parent_class)->change_state(element, transition);
+    if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+      encoder_of(element).stop();
+    return result;
+  };
+  gst_element_class_set_static_metadata(
+      element_class, "Line stream encoder", "Codec/Encoder/Video",
+      "Packs lines with their description, records and timestamps into an .lscan byte stream",
+      "The gst-linescan authors");
+  linescan::add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
+  linescan::add_pad_template(element_class, GST_PAD_SRC, linescan::lscan::media_type);
+}

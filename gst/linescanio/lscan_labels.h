@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A buffer's timestamps and flags to and from what an .lscan stream keeps of them.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <array>
+#include <utility>
+
+#include "core/stream/packet.h"
+
+namespace linescan::lscan {
+
+inline constexpr std::array<std::pair<uint32_t, GstBufferFlags>, 5> kept_flags{{
+    {BlockLabels::discont, GST_BUFFER_FLAG_DISCONT},
+    {BlockLabels::resync, GST_BUFFER_FLAG_RESYNC},
+    {BlockLabels::corrupted, GST_BUFFER_FLAG_CORRUPTED},
+    {BlockLabels::marker, GST_BUFFER_FLAG_MARKER},
+    {BlockLabels::gap, GST_BUFFER_FLAG_GAP},
+}};
+
+inline BlockLabels labels_of(GstBuffer* buffer) {
+  BlockLabels labels{.pts_ns = GST_BUFFER_PTS(buffer), .duration_ns = GST_BUFFER_DURATION(buffer)};
+  for (const auto& [stored, flag] : kept_flags) {
+    if (GST_BUFFER_FLAG_IS_SET(buffer, flag))
+      labels.flags |= stored;
+  }
+  return labels;
+}
+
+inline void set_labels(GstBuffer* buffer, const BlockLabels& labels) {
+  GST_BUFFER_PTS(buffer) = labels.pts_ns;
+  GST_BUFFER_DURATION(buffer) = labels.duration_ns;
+  for (const auto& [stored, flag] : kept_flags) {
+    if (labels.flags & stored)
+      GST_BUFFER_FLAG_SET(buffer, flag);
+  }
+}
+
+}  // namespace linescan::lscan

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Recognises .lscan, so that decodebin opens it.
+#include <gst/gst.h>
+
+#include <exception>
+
+#include "core/stream/encoder.h"
+#include "gst/common/owners.h"
+#include "gst/linescanio/elements.h"
+
+namespace linescan {
+namespace {
+
+// A stream that was joined in the middle of a packet has its first header further in.
+GstTypeFindProbability probability_of(GstTypeFind* find) {
+  constexpr size_t step = 4096;
+  size_t size = step;
+  for (size_t offset = 0; offset <= lscan::usual_packet_bytes && size > lscan::header_bytes;) {
+    const guint8* const data = gst_type_find_peek(find, static_cast<gint64>(offset), size);
+    if (!data) {
+      size /= 2;
+      continue;
+    }
+    const lscan::Bytes bytes = std::as_bytes(std::span(data, size));
+    const size_t at = lscan::find_header(bytes);
+    if (lscan::parse_header(bytes.subspan(at)))
+      return offset + at == 0 ? GST_TYPE_FIND_MAXIMUM : GST_TYPE_FIND_LIKELY;
+    offset += at;
+  }
+  return GST_TYPE_FIND_NONE;
+}
+
+void find_lscan(GstTypeFind* find, gpointer /*data*/) {
+  try {
+    if (const GstTypeFindProbability probability = probability_of(find))
+      gst_type_find_suggest_empty_simple(find, probability, lscan::media_type);
+  } catch (const std::exception& error) {
+    GST_WARNING("Cannot look for .lscan: %s", error.what());
+  }
+}
+
+GstStaticCaps lscan_caps = GST_STATIC_CAPS(lscan::media_type);
+
+}  // namespace
+}  // namespace linescan
+
+GST_TYPE_FIND_REGISTER_DEFINE(lscan, linescan::lscan::media_type, GST_RANK_SECONDARY,
+                              linescan::find_lscan, "lscan",
+                              linescan::CapsPtr(gst_static_caps_get(&linescan::lscan_caps)).get(),
+                              nullptr, nullptr)
