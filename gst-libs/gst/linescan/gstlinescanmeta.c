@@ -59,6 +59,36 @@ void gst_line_scan_record_free(GstLineScanRecord* record) {
   g_free(record);
 }
 
+/**
+ * gst_line_scan_record_set_exposure:
+ * @record: a record
+ * @red: microseconds
+ * @green: microseconds
+ * @blue: microseconds
+ *
+ * For language bindings, which cannot write to an array field.
+ */
+void gst_line_scan_record_set_exposure(GstLineScanRecord* record, gdouble red, gdouble green,
+                                       gdouble blue) {
+  g_return_if_fail(record != NULL);
+  record->exposure[0] = red;
+  record->exposure[1] = green;
+  record->exposure[2] = blue;
+}
+
+/**
+ * gst_line_scan_record_set_black_level:
+ * @record: a record
+ * @index: the colour or tap, from 0 to 3
+ * @level: counts
+ *
+ * For language bindings, which cannot write to an array field.
+ */
+void gst_line_scan_record_set_black_level(GstLineScanRecord* record, guint index, gfloat level) {
+  g_return_if_fail(record != NULL && index < G_N_ELEMENTS(record->black_level));
+  record->black_level[index] = level;
+}
+
 static gboolean meta_init(GstMeta* meta, G_GNUC_UNUSED gpointer params,
                           G_GNUC_UNUSED GstBuffer* buffer) {
   MetaImpl* impl = (MetaImpl*)meta;

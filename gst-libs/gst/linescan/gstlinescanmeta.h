@@ -36,7 +36,7 @@ typedef enum {
  *
  * The encoder position of a line that has none.
  */
-#define GST_LINE_SCAN_POSITION_NONE ((gint64)G_MININT64)
+#define GST_LINE_SCAN_POSITION_NONE (-G_GINT64_CONSTANT(0x7fffffffffffffff) - 1)
 
 /**
  * GstLineScanRecord:
@@ -77,6 +77,9 @@ GstLineScanRecord* gst_line_scan_record_new(void);
 void gst_line_scan_record_init(GstLineScanRecord* record);
 GstLineScanRecord* gst_line_scan_record_copy(const GstLineScanRecord* record);
 void gst_line_scan_record_free(GstLineScanRecord* record);
+void gst_line_scan_record_set_exposure(GstLineScanRecord* record, gdouble red, gdouble green,
+                                       gdouble blue);
+void gst_line_scan_record_set_black_level(GstLineScanRecord* record, guint index, gfloat level);
 
 /**
  * GstLineScanMeta:
