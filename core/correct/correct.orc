@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# The twins of these programs are in correct_kernels.cpp.
+
+.function linescan_orc_dark_flat_u8
+.dest 1 out uint8_t
+.source 1 in uint8_t
+.source 4 dark float
+.source 4 gain float
+.floatparam 4 offset
+.floatparam 4 top
+.param 4 highest_valid
+.temp 2 word
+.temp 4 raw
+.temp 4 value
+convubw word, in
+convuwl raw, word
+convlf value, raw
+subf value, value, dark
+mulf value, value, gain
+addf value, value, offset
+maxf value, value, 0
+minf value, value, top
+convfl value, value
+cmpgtsl raw, raw, highest_valid
+orl value, value, raw
+convlw word, value
+convwb out, word
+
+.function linescan_orc_dark_flat_u16
+.dest 2 out uint16_t
+.source 2 in uint16_t
+.source 4 dark float
+.source 4 gain float
+.floatparam 4 offset
+.floatparam 4 top
+.param 4 highest_valid
+.temp 4 raw
+.temp 4 value
+convuwl raw, in
+convlf value, raw
+subf value, value, dark
+mulf value, value, gain
+addf value, value, offset
+maxf value, value, 0
+minf value, value, top
+convfl value, value
+cmpgtsl raw, raw, highest_valid
+orl value, value, raw
+convlw out, value
+
+.function linescan_orc_dark_flat_f32
+.dest 4 out float
+.source 4 in float
+.source 4 dark float
+.source 4 gain float
+.floatparam 4 offset
+.temp 4 value
+subf value, in, dark
+mulf value, value, gain
+addf out, value, offset
+
+.function linescan_orc_sum_read_u8
+.dest 4 sum uint32_t
+.source 1 in uint8_t
+.temp 2 word
+.temp 4 value
+convubw word, in
+convuwl value, word
+addl sum, sum, value
+
+.function linescan_orc_sum_read_u16
+.dest 4 sum uint32_t
+.source 2 in uint16_t
+.temp 4 value
+convuwl value, in
+addl sum, sum, value
+
+.function linescan_orc_take_mean_u8
+.dest 1 out uint8_t
+.dest 4 sum uint32_t
+.param 4 count
+.param 4 half
+.param 4 reciprocal
+.temp 4 rest
+.temp 4 quotient
+.temp 4 product
+.temp 2 word
+addl rest, sum, half
+mulhul quotient, rest, reciprocal
+mulll product, quotient, count
+subl rest, rest, product
+addl rest, rest, 1
+cmpgtsl rest, rest, count
+subl quotient, quotient, rest
+convlw word, quotient
+convwb out, word
+copyl sum, 0
+
+.function linescan_orc_take_mean_u16
+.dest 2 out uint16_t
+.dest 4 sum uint32_t
+.param 4 count
+.param 4 half
+.param 4 reciprocal
+.temp 4 rest
+.temp 4 quotient
+.temp 4 product
+addl rest, sum, half
+mulhul quotient, rest, reciprocal
+mulll product, quotient, count
+subl rest, rest, product
+addl rest, rest, 1
+cmpgtsl rest, rest, count
+subl quotient, quotient, rest
+convlw out, quotient
+copyl sum, 0
+
+.function linescan_orc_sum_ramp_read
+.dest 4 count int32_t
+.dest 4 sum float
+.dest 4 moment float
+.source 4 in float
+.source 4 first float
+.param 4 index
+.floatparam 4 time
+.floatparam 4 limit
+.temp 4 level
+.temp 4 usable
+.temp 4 value
+.temp 4 reads
+loadl level, in
+loadl reads, count
+cmpltf usable, level, limit
+cmpeql value, reads, index
+andl usable, usable, value
+subl count, reads, usable
+subf value, level, first
+andl value, value, usable
+addf sum, sum, value
+mulf value, value, time
+addf moment, moment, value

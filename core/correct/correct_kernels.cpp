@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/correct/correct_kernels.h"
+
+#include <algorithm>
+#include <limits>
+#include <type_traits>
+
+#include "correct_orc.h"
+
+namespace linescan {
+namespace {
+
+template <typename Sample>
+constexpr Sample top = std::numeric_limits<Sample>::max();
+
+// The dark is subtracted first: as in * gain + offset, single precision would lose a count at a
+// gain of 64.
+template <typename Sample>
+[[gnu::always_inline]] inline void dark_flat_loop(std::span<Sample> out, const Sample* in,
+                                                  const DarkFlatTerms& terms) {
+  const float* const dark = terms.dark;
+  const float* const gain = terms.gain;
+  if constexpr (std::is_same_v<Sample, float>) {
+    const float pedestal = terms.pedestal;
+    for (size_t i = 0; i < out.size(); ++i)
+      out[i] = (in[i] - dark[i]) * gain[i] + pedestal;
+  } else {
+    const float offset = terms.pedestal + 0.5F;
+    const auto highest_valid =
+        static_cast<Sample>(std::min<uint16_t>(terms.highest_valid, top<Sample>));
+    for (size_t i = 0; i < out.size(); ++i) {
+      const Sample raw = in[i];
+      float value = (static_cast<float>(raw) - dark[i]) * gain[i] + offset;
+      value = value < top<Sample> ? value : top<Sample>;
+      value = value > 0 ? value : 0;
+      const auto rounded = static_cast<Sample>(static_cast<int32_t>(value));
+      out[i] = rounded | (raw > highest_valid ? top<Sample> : Sample{0});
+    }
+  }
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void dark_flat_twin(std::span<Sample> out, const Sample* in,
+                                                  const DarkFlatTerms& terms) {
+  // Unless it sees that the two are one, the compiler's overlap check picks its scalar loop.
+  if (in == out.data())
+    dark_flat_loop<Sample>(out, out.data(), terms);
+  else
+    dark_flat_loop(out, in, terms);
+}
+
+template <typename Sample>
+void dark_flat_orc(std::span<Sample> out, const Sample* in, const DarkFlatTerms& terms) {
+  if constexpr (std::is_same_v<Sample, float>) {
+    linescan_orc_dark_flat_f32(out.data(), in, terms.dark, terms.gain, terms.pedestal, out.size());
+  } else if constexpr (sizeof(Sample) == 2) {
+    linescan_orc_dark_flat_u16(out.data(), in, terms.dark, terms.gain, terms.pedestal + 0.5F,
+                               top<Sample>, terms.highest_valid, out.size());
+  } else {
+    linescan_orc_dark_flat_u8(out.data(), in, terms.dark, terms.gain, terms.pedestal + 0.5F,
+                              top<Sample>, terms.highest_valid, out.size());
+  }
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void sum_read_twin(std::span<uint32_t> sum, const Sample* in) {
+  for (size_t i = 0; i < sum.size(); ++i)
+    sum[i] += in[i];
+}
+
+template <typename Sample>
+void sum_read_orc(std::span<uint32_t> sum, const Sample* in) {
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_sum_read_u16(sum.data(), in, sum.size());
+  else
+    linescan_orc_sum_read_u8(sum.data(), in, sum.size());
+}
+
+// Multiplying by this gives the quotient or one less; the remainder tells which.
+uint32_t reciprocal_of(uint32_t count) {
+  return UINT32_MAX / count;
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void take_mean_twin(std::span<Sample> out, uint32_t* sum,
+                                                  uint32_t count) {
+  const uint32_t reciprocal = reciprocal_of(count);
+  for (size_t i = 0; i < out.size(); ++i) {
+    const uint32_t total = sum[i] + count / 2;
+    const auto quotient = static_cast<uint32_t>(uint64_t{total} * reciprocal >> 32);
+    out[i] = static_cast<Sample>(quotient + (total - quotient * count >= count ? 1 : 0));
+    sum[i] = 0;
+  }
+}
+
+template <typename Sample>
+void take_mean_orc(std::span<Sample> out, uint32_t* sum, uint32_t count) {
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_take_mean_u16(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
+  else
+    linescan_orc_take_mean_u8(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
+}
+
+[[gnu::always_inline]] inline void sum_ramp_read_twin(const RampSums& sums, const RampRead& read) {
+  const auto [count, sum, moment] = sums;
+  const auto [levels, first_levels, index, time, limit] = read;
+  for (size_t i = 0; i < count.size(); ++i) {
+    const float rise = levels[i] - first_levels[i];
+    const bool usable = static_cast<int>(levels[i] < limit) & static_cast<int>(count[i] == index);
+    const float value = usable ? rise : 0;
+    count[i] += usable ? 1 : 0;
+    sum[i] += value;
+    moment[i] += value * time;
+  }
+}
+
+void sum_ramp_read_orc(const RampSums& sums, const RampRead& read) {
+  linescan_orc_sum_ramp_read(sums.count.data(), sums.sum, sums.moment, read.levels,
+                             read.first_levels, read.index, read.time, read.limit,
+                             sums.count.size());
+}
+
+}  // namespace
+
+template <typename Sample>
+const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark_flat_kernel() {
+  static constexpr auto kernel = make_kernel<dark_flat_twin<Sample>>(dark_flat_orc<Sample>);
+  return kernel;
+}
+
+template <typename Sample>
+const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
+  static constexpr auto kernel = make_kernel<sum_read_twin<Sample>>(sum_read_orc<Sample>);
+  return kernel;
+}
+
+template <typename Sample>
+const Kernel<void(std::span<Sample>, uint32_t*, uint32_t)>& take_mean_kernel() {
+  static constexpr auto kernel = make_kernel<take_mean_twin<Sample>>(take_mean_orc<Sample>);
+  return kernel;
+}
+
+const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
+  static constexpr auto kernel = make_kernel<sum_ramp_read_twin>(sum_ramp_read_orc);
+  return kernel;
+}
+
+template decltype(dark_flat_kernel<uint8_t>()) dark_flat_kernel<uint8_t>();
+template decltype(dark_flat_kernel<uint16_t>()) dark_flat_kernel<uint16_t>();
+template decltype(dark_flat_kernel<float>()) dark_flat_kernel<float>();
+template decltype(sum_read_kernel<uint8_t>()) sum_read_kernel<uint8_t>();
+template decltype(sum_read_kernel<uint16_t>()) sum_read_kernel<uint16_t>();
+template decltype(take_mean_kernel<uint8_t>()) take_mean_kernel<uint8_t>();
+template decltype(take_mean_kernel<uint16_t>()) take_mean_kernel<uint16_t>();
+
+}  // namespace linescan

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/correct/nonlinearity.h"
+
+#include <algorithm>
+
+namespace linescan {
+namespace {
+
+// A polynomial can run wild outside the levels that it was fitted to.
+constexpr double least_divisor = 0.25;
+constexpr double greatest_divisor = 4;
+
+}  // namespace
+
+Nonlinearity::Nonlinearity(const Description& description) {
+  const Numbers coefficients = description.get(field::nonlinearity).value_or(Numbers{});
+  // A device that was never calibrated stores zeros.
+  if (!description.has_correction("linearised") && !coefficients.empty() && coefficients[0] > 0)
+    coefficients_ = coefficients;
+}
+
+double Nonlinearity::linearised(double level) const {
+  if (empty())
+    return level;
+  const double signal = std::max(level, 0.0);
+  double divisor = 0;
+  for (size_t power = coefficients_.size(); power-- > 0;)
+    divisor = divisor * signal + coefficients_[power];
+  return level / std::clamp(divisor, least_divisor, greatest_divisor);
+}
+
+void Nonlinearity::describe_applied(Description& description) const {
+  if (empty())
+    return;
+  description.erase(field::nonlinearity);
+  description.add_correction("linearised");
+}
+
+}  // namespace linescan
