@@ -39,6 +39,8 @@ struct TableOptions {
   TableLayout layout = TableLayout::automatic;
   TableAxis axis = TableAxis::automatic;
   DecimalMark decimal_mark = DecimalMark::automatic;
+  // The width that the caller needs, if it knows one. It decides a layout that nothing else does.
+  size_t expected_width = 0;
 };
 
 // Tells TIFF, PNG, PNM and text tables apart by their content.

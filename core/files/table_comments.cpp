@@ -10,7 +10,8 @@
 namespace linescan {
 namespace {
 
-// Only in the file: numbers alone do not tell the depth, or that three of them make a pixel.
+// Only in the file: numbers alone do not tell the depth, that three of them make a pixel, or that
+// a single column is not a spectrum.
 constexpr Field<std::string> pixels_field{"table-pixels"};
 // In the order of PixelFormat.
 constexpr std::array<std::string_view, 6> pixel_names{"gray8", "gray16", "gray-float",
@@ -53,7 +54,7 @@ std::string from_comment(std::string_view comment) {
 }  // namespace
 
 std::string to_table_comments(const LineFormat& line, const Description& description) {
-  if (description.empty() && !line.is_colour())
+  if (description.empty() && !line.is_colour() && line.width > 1)
     return {};
   Description stored = description;
   stored.set(pixels_field, std::string(pixel_names[static_cast<size_t>(line.pixels)]));

@@ -9,8 +9,8 @@
 
 namespace linescan {
 
-// Empty for a grey stream with no description, which is stored as numbers alone. Each line is one
-// cell that starts with '#', so a spreadsheet takes none of it for a formula.
+// Empty if the numbers alone say all there is. Each line is one cell that starts with '#', so a
+// spreadsheet takes none of it for a formula.
 std::string to_table_comments(const LineFormat& line, const Description& description);
 
 // Empty unless the comments were written for rows of that many cells.

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/files/table_plan.h"
+
+#include <glib.h>
+
+#include "core/files/table_comments.h"
+#include "core/files/wavelength_axis.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+using Words = std::initializer_list<std::string_view>;
+
+bool has_word(std::string_view label, Words words) {
+  std::string letters(label);
+  for (char& letter : letters)
+    letter = g_ascii_isalpha(letter) ? g_ascii_tolower(letter) : ' ';
+  const auto found = split(letters, ' ');
+  return std::find_first_of(found.begin(), found.end(), words.begin(), words.end()) != found.end();
+}
+
+// "Counts at 550 nm" names a column of pixels.
+bool names_wavelengths(std::string_view label) {
+  return has_word(label, {"wavelength", "wavelengths", "wave", "wl", "lambda", "nanometers"}) ||
+         (has_word(label, {"nm"}) && label.find_first_of("0123456789/") == std::string_view::npos);
+}
+
+bool names_pixels(std::string_view label) {
+  return has_word(label, {"pixel", "pixels", "px", "channel"});
+}
+
+bool names_lines(std::string_view label) {
+  return has_word(label, {"index", "id", "no", "line", "row", "scan", "sample", "frame"});
+}
+
+bool counts_up(std::span<const double> values) {
+  for (size_t index = 1; index < values.size(); ++index) {
+    if (values[index] != values[index - 1] + 1)
+      return false;
+  }
+  return !values.empty() && (values[0] == 0 || values[0] == 1);
+}
+
+// A row or column that may hold the wavelengths.
+struct Axis {
+  // How strongly the table speaks for it.
+  enum class Evidence { none, values, name };
+
+  Evidence evidence = Evidence::none;
+  Numbers values;
+};
+
+Axis judge_axis(Numbers values, std::string_view label, std::span<const double> next) {
+  if (names_wavelengths(label) && !next.empty())
+    return {Axis::Evidence::name, std::move(values)};
+  const bool looks_right = looks_like_wavelengths(values, next);
+  return {looks_right ? Axis::Evidence::values : Axis::Evidence::none, std::move(values)};
+}
+
+class Planner {
+ public:
+  Planner(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
+          const TableOptions& options)
+      : file_(file), survey_(survey), options_(options), columns_(syntax.columns) {
+    heading_.parse(survey.heading, syntax.dialect);
+  }
+
+  TablePlan plan() {
+    if (const auto stored = from_table_comments(survey_.comments, columns_.size())) {
+      plan_.first_row = has_wavelength_row(*stored) ? 1 : 0;
+      plan_.info.format = *stored;
+      const LineFormat& line = stored->line;
+      // The numbers may have been edited since.
+      if (!survey_.holds_counts(plan_.first_row, 0))
+        plan_.info.format.line.pixels = pixel_format(line.is_colour(), sizeof(float));
+      plan_.info.height = survey_.rows - std::min(survey_.rows, plan_.first_row);
+      return plan_;
+    }
+    skip_indices();
+    const Numbers wavelengths = choose_axis();
+    if (survey_.heading_fault && !heading_is_used_ && !(plan_.by_columns && !wavelengths.empty()))
+      throw Error(*survey_.heading_fault);
+
+    const bool holds_counts = survey_.holds_counts(plan_.first_row, plan_.first_column);
+    plan_.info.format.line = {holds_counts ? PixelFormat::gray16 : PixelFormat::gray_float,
+                              plan_.by_columns ? rows() : columns()};
+    plan_.info.height = plan_.by_columns ? columns() : rows();
+    check_picture_size(file_, plan_.info.format.line.width, plan_.info.height);
+    describe(wavelengths);
+    return plan_;
+  }
+
+ private:
+  size_t rows() const { return survey_.rows - plan_.first_row; }
+  size_t columns() const { return columns_.size() - plan_.first_column; }
+  std::string_view heading_of(size_t column) const {
+    return heading_.cell(columns_.first + column);
+  }
+
+  Numbers row(size_t y) const {
+    const Numbers& all = survey_.first_rows[y];
+    return {all.data() + std::min(plan_.first_column, all.size()), all.data() + all.size()};
+  }
+
+  // The numbers that end the heading, as in "time,400.0,400.5".
+  Numbers heading_numbers() const {
+    Numbers numbers;
+    const ColumnRange run = heading_.run();
+    if (run.end == columns_.end && run.first > columns_.first) {
+      for (size_t column = run.first; column < run.end; ++column)
+        numbers.push_back(heading_.number(column));
+    }
+    return numbers;
+  }
+
+  // Numbers that only count the pixels or the lines are no data.
+  void skip_indices() {
+    const Numbers numbers = heading_numbers();
+    heading_is_used_ = numbers.size() > 1 && counts_up(numbers);
+    const std::string_view label = heading_of(0);
+    const bool is_unnamed = label.empty() && heading_.size() == columns_.end;
+    if (columns() > 1 && survey_.first_columns[0].size() == survey_.rows &&
+        counts_up(survey_.first_columns[0]) &&
+        (is_unnamed || names_pixels(label) || names_lines(label))) {
+      plan_.first_column = 1;
+      if (names_pixels(label) && rows() > 1)
+        hint_ = TableLayout::columns;
+    }
+    if (rows() > 1 && names_pixels(survey_.labels[0]) && counts_up(survey_.first_rows[0])) {
+      plan_.first_row = 1;
+      hint_ = TableLayout::rows;
+    }
+  }
+
+  // Returns the wavelengths, if there are any, and takes them out of the pixels.
+  Numbers choose_axis() {
+    const size_t x = plan_.first_column;
+    const size_t y = plan_.first_row;
+    Axis across = judge_axis(row(y), survey_.labels[y], row(y + 1));
+    Axis down;
+    if (y == 0 && survey_.first_columns[x].size() == survey_.rows)
+      down = judge_axis(survey_.first_columns[x], heading_of(x), survey_.first_columns[x + 1]);
+
+    // In a heading, numbers are no pixels, so less is asked of them.
+    Numbers numbers = heading_numbers();
+    const bool is_in_heading = is_even_ramp(numbers) && !counts_up(numbers) &&
+                               (down.evidence == Axis::Evidence::none || !is_even_ramp(down.values));
+    if (is_in_heading && options_.layout != TableLayout::columns &&
+        (names_wavelengths(heading_.cell(0)) || looks_like_wavelengths(numbers, Numbers(numbers.size())))) {
+      heading_is_used_ = true;
+      plan_.first_column = columns_.size() - numbers.size();
+      return options_.axis == TableAxis::none ? Numbers{} : numbers;
+    }
+
+    if (options_.axis == TableAxis::none)
+      across = down = {};
+    plan_.by_columns = choose_layout(across, down) == TableLayout::columns;
+    const Axis& axis = plan_.by_columns ? down : across;
+    if (axis.evidence == Axis::Evidence::none && options_.axis != TableAxis::wavelengths)
+      return {};
+    ++(plan_.by_columns ? plan_.first_column : plan_.first_row);
+    constexpr size_t convincing_count = 64;
+    if (axis.evidence == Axis::Evidence::values && options_.axis == TableAxis::automatic &&
+        axis.values.size() < convincing_count) {
+      plan_.info.warning = text("The first ", plan_.by_columns ? "column" : "row", " of \"",
+                                file_.name(), "\" is taken for wavelengths. If it holds pixels, ",
+                                "set linefilesrc's table-axis to none.");
+    }
+    return axis.values;
+  }
+
+  TableLayout choose_layout(const Axis& across, const Axis& down) const {
+    if (options_.layout != TableLayout::automatic)
+      return options_.layout;
+    if (across.evidence != down.evidence)
+      return down.evidence > across.evidence ? TableLayout::columns : TableLayout::rows;
+    if (across.evidence != Axis::Evidence::none) {
+      throw file_.format_error(
+          "could have its wavelengths in the first row or in the first column.",
+          "Head the right one \"wavelength\", or set linefilesrc's table-layout.");
+    }
+    if (hint_ != TableLayout::automatic)
+      return hint_;
+    const size_t width = options_.expected_width;
+    const bool runs_down = columns() != width && (columns() == 1 || rows() == width);
+    return runs_down ? TableLayout::columns : TableLayout::rows;
+  }
+
+  void describe(const Numbers& wavelengths) {
+    if (wavelengths.empty())
+      return;
+    if (const auto polynomial = fit_wavelengths(wavelengths)) {
+      plan_.info.format.description.set(field::wavelengths, *polynomial);
+    } else if (wavelengths.size() > 1) {
+      plan_.info.warning = text("The wavelengths in \"", file_.name(),
+                                "\" follow no smooth curve, so the lines go without them.");
+    }
+  }
+
+  const InputFile& file_;
+  const TableSurvey& survey_;
+  const TableOptions& options_;
+  ColumnRange columns_;
+  TableRow heading_;
+  bool heading_is_used_ = false;
+  // What an index of pixels says of the layout.
+  TableLayout hint_ = TableLayout::automatic;
+  TablePlan plan_;
+};
+
+}  // namespace
+
+TablePlan plan_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
+                     const TableOptions& options) {
+  TablePlan plan = Planner(file, syntax, survey, options).plan();
+  check_picture_size(file, plan.info.format.line.width, plan.info.height);
+  return plan;
+}
+
+}  // namespace linescan
