@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+// The two ways to a bridge: an FTDI chip's synchronous FIFO, and plain bulk endpoints.
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "hal/usb/byte_link.h"
+#include "hal/usb/device_name.h"
 
 namespace linescan {
 
-// Opens `ftdi:SERIAL` or `usb:VID:PID[:SERIAL]`.
-std::unique_ptr<ByteLink> open_link(const std::string& name);
+// The name is of Kind::ftdi or Kind::bulk.
+std::unique_ptr<ByteLink> open_link(const DeviceName& name);
 
 }  // namespace linescan

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A pair of bulk endpoints as a byte stream: the transport under every device.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "hal/usb/byte_link.h"
+#include "hal/usb/byte_ring.h"
+#include "hal/usb/connection.h"
+
+namespace linescan {
+
+class BulkLink final : public ByteLink {
+ public:
+  struct Layout {
+    uint8_t out_endpoint = 0;
+    Connection::Endpoint in;
+    // What every packet starts with that is not data.
+    size_t status_bytes = 0;
+    size_t packets_per_transfer = 1;
+    size_t transfers = 1;
+    // Raised, if need be, to hold all transfers twice.
+    size_t buffer_bytes = 0;
+  };
+
+  // All transfers are in flight when this returns.
+  BulkLink(std::shared_ptr<Connection> connection, const Layout& layout);
+  ~BulkLink() override;
+
+  void write(std::span<const uint8_t> bytes) override;
+  size_t read(std::span<uint8_t> into, std::chrono::milliseconds timeout) override;
+  void set_cancelled(bool cancelled) override;
+  double bytes_per_second() const override { return connection_->bytes_per_second(); }
+  size_t buffer_bytes() const override { return ring_.capacity(); }
+  std::string name() const override { return connection_->name(); }
+
+ private:
+  static void LIBUSB_CALL on_transfer(libusb_transfer* transfer);
+
+  // These need the mutex.
+  void store(const libusb_transfer& transfer);
+  void submit_idle_transfers();
+  void stop(int reason);
+  size_t in_flight() const { return transfers_.size() - idle_.size(); }
+  bool has_ended() const { return stop_reason_ != LIBUSB_SUCCESS && in_flight() == 0; }
+
+  const std::shared_ptr<Connection> connection_;
+  const Layout layout_;
+  const size_t transfer_bytes_;
+  std::vector<uint8_t> transfer_memory_;
+  std::vector<TransferPtr> transfers_;
+
+  // Taken in libusb's callback, and held while submitting and cancelling, so that no transfer is
+  // submitted behind the back of stop().
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  ByteRing ring_;
+  std::vector<libusb_transfer*> idle_;
+  int stop_reason_ = LIBUSB_SUCCESS;
+  // A transfer was cut off, so what later ones hold would not follow on.
+  bool has_gap_ = false;
+  bool cancelled_ = false;
+};
+
+}  // namespace linescan

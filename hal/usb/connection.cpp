@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/usb/connection.h"
+
+#include <algorithm>
+#include <array>
+#include <condition_variable>
+#include <mutex>
+
+#include "core/text.h"
+#include "hal/usb/usb_errors.h"
+
+namespace linescan {
+namespace {
+
+constexpr unsigned command_timeout_ms = 2000;
+
+// A little under what hosts reach in practice, which is well under the signalling rate.
+constexpr double full_speed_bytes_per_second = 1e6;
+constexpr double high_speed_bytes_per_second = 40e6;
+constexpr double super_speed_bytes_per_second = 200e6;
+
+struct Completion {
+  std::mutex mutex;
+  std::condition_variable changed;
+  bool done = false;
+};
+
+void LIBUSB_CALL signal_completion(libusb_transfer* transfer) {
+  auto& completion = *static_cast<Completion*>(transfer->user_data);
+  const std::lock_guard lock(completion.mutex);
+  completion.done = true;
+  completion.changed.notify_one();
+}
+
+std::vector<Connection::Endpoint> bulk_endpoints(const libusb_interface_descriptor& setting) {
+  std::vector<Connection::Endpoint> endpoints;
+  for (const auto& endpoint : std::span(setting.endpoint, setting.bNumEndpoints)) {
+    const size_t packet_bytes = endpoint.wMaxPacketSize & 0x7FFU;
+    if ((endpoint.bmAttributes & LIBUSB_TRANSFER_TYPE_MASK) == LIBUSB_TRANSFER_TYPE_BULK &&
+        packet_bytes > 0)
+      endpoints.push_back({endpoint.bEndpointAddress, packet_bytes});
+  }
+  return endpoints;
+}
+
+}  // namespace
+
+TransferPtr make_transfer() {
+  TransferPtr transfer(libusb_alloc_transfer(0), libusb_free_transfer);
+  if (!transfer)
+    throw std::bad_alloc();
+  return transfer;
+}
+
+Connection::Connection(const PluggedDevice& plugged, KernelDriver kernel_driver)
+    : plugged_(plugged), name_(to_text(plugged.name())) {
+  find_interface();
+  libusb_device_handle* opened = nullptr;
+  check(libusb_open(plugged_.device.get(), &opened));
+  handle_.reset(opened);
+  libusb_set_auto_detach_kernel_driver(handle(), kernel_driver == KernelDriver::detach);
+  check(libusb_claim_interface(handle(), interface_));
+
+  event_thread_ = std::thread([this] {
+    while (!closing_)
+      libusb_handle_events(plugged_.context.get());
+  });
+}
+
+Connection::~Connection() {
+  closing_ = true;
+  libusb_interrupt_event_handler(plugged_.context.get());
+  event_thread_.join();
+  libusb_release_interface(handle(), interface_);
+}
+
+void Connection::find_interface() {
+  libusb_config_descriptor* config = nullptr;
+  check(libusb_get_active_config_descriptor(plugged_.device.get(), &config));
+  const std::unique_ptr<libusb_config_descriptor, decltype(&libusb_free_config_descriptor)> owner(
+      config, libusb_free_config_descriptor);
+
+  for (const libusb_interface& interface : std::span(config->interface, config->bNumInterfaces)) {
+    if (interface.num_altsetting == 0)
+      continue;
+    interface_ = interface.altsetting[0].bInterfaceNumber;
+    endpoints_ = bulk_endpoints(interface.altsetting[0]);
+    const size_t inward = std::count_if(endpoints_.begin(), endpoints_.end(),
+                                        [](const Endpoint& endpoint) { return endpoint.is_in(); });
+    if (inward > 0 && inward < endpoints_.size())
+      return;
+  }
+  throw Error(Error::Kind::device,
+              text("The device ", name_, " has no interface with bulk endpoints both ways."),
+              "Check that it is the right device and that its firmware is loaded.");
+}
+
+void Connection::write(uint8_t endpoint, std::span<const uint8_t> bytes) {
+  const TransferPtr transfer = make_transfer();
+  libusb_fill_bulk_transfer(transfer.get(), handle(), endpoint, const_cast<uint8_t*>(bytes.data()),
+                            static_cast<int>(bytes.size()), nullptr, nullptr, command_timeout_ms);
+  // Some controllers hand a full last packet on only when a short one follows.
+  if (plugged_.name().kind == DeviceName::Kind::bulk)
+    transfer->flags |= LIBUSB_TRANSFER_ADD_ZERO_PACKET;
+  run(*transfer);
+}
+
+void Connection::vendor_request(uint8_t request, uint16_t value, uint16_t index) {
+  alignas(libusb_control_setup) std::array<uint8_t, LIBUSB_CONTROL_SETUP_SIZE> setup{};
+  libusb_fill_control_setup(setup.data(), LIBUSB_REQUEST_TYPE_VENDOR, request, value, index, 0);
+  const TransferPtr transfer = make_transfer();
+  libusb_fill_control_transfer(transfer.get(), handle(), setup.data(), nullptr, nullptr,
+                               command_timeout_ms);
+  run(*transfer);
+}
+
+void Connection::run(libusb_transfer& transfer) {
+  Completion completion;
+  transfer.callback = signal_completion;
+  transfer.user_data = &completion;
+  std::unique_lock lock(completion.mutex);
+  check(libusb_submit_transfer(&transfer));
+  completion.changed.wait(lock, [&] { return completion.done; });
+  lock.unlock();
+
+  const int result = transfer_result(transfer);
+  // So that the next attempt finds a working endpoint. A control endpoint clears itself.
+  if (result == LIBUSB_ERROR_PIPE && transfer.type == LIBUSB_TRANSFER_TYPE_BULK)
+    libusb_clear_halt(handle(), transfer.endpoint);
+  check(result);
+}
+
+double Connection::bytes_per_second() const {
+  // The packet size tells the speed (USB 2.0, 5.8.3) also where the system does not.
+  const size_t packet_bytes = endpoints_.front().packet_bytes;
+  if (packet_bytes < 512)
+    return full_speed_bytes_per_second;
+  return packet_bytes == 512 ? high_speed_bytes_per_second : super_speed_bytes_per_second;
+}
+
+void Connection::check(int result) const {
+  if (result != LIBUSB_SUCCESS)
+    throw usb_error(result, name_);
+}
+
+}  // namespace linescan

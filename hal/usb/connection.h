@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// An open USB device: its claimed interface, and the thread that completes its transfers.
+#pragma once
+
+#include <libusb.h>
+
+#include <atomic>
+#include <memory>
+#include <span>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "hal/usb/discovery.h"
+
+namespace linescan {
+
+using TransferPtr = std::unique_ptr<libusb_transfer, decltype(&libusb_free_transfer)>;
+
+TransferPtr make_transfer();
+
+// Every transfer is asynchronous: up to libusb 1.0.26, a synchronous one uses freed memory if
+// another thread handles the events. Any thread may call the functions, but no transfer callback.
+class Connection {
+ public:
+  enum class KernelDriver { respect, detach };
+
+  struct Endpoint {
+    uint8_t address = 0;
+    size_t packet_bytes = 0;
+
+    bool is_in() const { return (address & LIBUSB_ENDPOINT_IN) != 0; }
+  };
+
+  // Claims the first interface that has bulk endpoints in both directions.
+  Connection(const PluggedDevice& plugged, KernelDriver kernel_driver);
+  // No transfer may be in flight.
+  ~Connection();
+
+  // These wait until the device has taken the data, and throw if it does not.
+  void write(uint8_t endpoint, std::span<const uint8_t> bytes);
+  void vendor_request(uint8_t request, uint16_t value, uint16_t index);
+
+  libusb_device_handle* handle() const { return handle_.get(); }
+  // The interface's bulk endpoints, in the descriptor's order.
+  const std::vector<Endpoint>& endpoints() const { return endpoints_; }
+  // What bulk transfers sustain at the speed that the device is connected at.
+  double bytes_per_second() const;
+  const std::string& name() const { return name_; }
+
+ private:
+  void find_interface();
+  void run(libusb_transfer& transfer);
+  void check(int result) const;
+
+  PluggedDevice plugged_;
+  std::string name_;
+  int interface_ = 0;
+  std::vector<Endpoint> endpoints_;
+  std::unique_ptr<libusb_device_handle, decltype(&libusb_close)> handle_{nullptr, libusb_close};
+  std::atomic<bool> closing_ = false;
+  std::thread event_thread_;
+};
+
+}  // namespace linescan
