@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <span>
+#include <string>
+
+namespace linescan::emulator {
+
+// What the host did to the device, one event a line. Each reaches the file at once.
+class EventLog {
+ public:
+  // With an empty path, events are discarded.
+  explicit EventLog(const std::string& path);
+
+  void add(const std::string& event);
+
+ private:
+  struct Closer {
+    void operator()(FILE* file) const { std::fclose(file); }
+  };
+
+  std::unique_ptr<FILE, Closer> file_;
+};
+
+std::string hex(uint32_t number, int digits);
+std::string hex(std::span<const uint8_t> bytes);
+
+// Prints a line on standard error, under the program's name.
+void complain(const std::string& message);
+
+}  // namespace linescan::emulator
