@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// linescandeviceprovider lists the spectrometers and bridges that are plugged in, and follows them
+// as they come and go. It opens none of them.
+//
+//   gst-device-monitor-1.0 Source/LineScan
+#include "gst/linescansrc/device_provider.h"
+
+#include <condition_variable>
+#include <map>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "gst/common/owners.h"
+#include "hal/usb/discovery.h"
+
+using namespace linescan;
+
+GST_DEBUG_CATEGORY_STATIC(provider_debug);
+#define GST_CAT_DEFAULT provider_debug
+
+// Not Video/Source, or video-call programs would offer a spectrometer as a camera.
+static constexpr const char* device_class = "Source/LineScan";
+static constexpr const char* name_field = "linescan.device";
+static constexpr std::chrono::seconds poll_interval{1};
+
+struct GstLineScanDevice {
+  GstDevice parent;
+};
+
+struct GstLineScanDeviceClass {
+  GstDeviceClass parent;
+};
+
+G_DEFINE_TYPE(GstLineScanDevice, gst_line_scan_device, GST_TYPE_DEVICE)
+
+static gboolean reconfigure_element(GstDevice* device, GstElement* element) {
+  GstElementFactory* const factory = gst_element_get_factory(element);
+  if (factory == nullptr || !g_str_equal(GST_OBJECT_NAME(factory), "linescansrc"))
+    return FALSE;
+  const StructurePtr properties(gst_device_get_properties(device));
+  g_object_set(element, "device", gst_structure_get_string(properties.get(), name_field), nullptr);
+  return TRUE;
+}
+
+static GstElement* create_element(GstDevice* device, const gchar* name) {
+  GstElement* const element = gst_element_factory_make("linescansrc", name);
+  if (element != nullptr)
+    reconfigure_element(device, element);
+  return element;
+}
+
+static void gst_line_scan_device_class_init(GstLineScanDeviceClass* klass) {
+  GST_DEVICE_CLASS(klass)->create_element = create_element;
+  GST_DEVICE_CLASS(klass)->reconfigure_element = reconfigure_element;
+}
+
+static void gst_line_scan_device_init(GstLineScanDevice* /*self*/) {}
+
+// Returns a floating reference.
+static GstDevice* make_device(const PluggedDevice& plugged) {
+  const bool is_sts = plugged.id == sts_id;
+  const std::string product(is_sts ? "Ocean STS spectrometer" : bridge_product);
+  const std::string shown = plugged.serial.empty() ? product : product + " " + plugged.serial;
+  // A bridge cannot tell which sensor is wired to it.
+  const CapsPtr caps(gst_caps_from_string(is_sts ? "video/x-raw, format=GRAY16_LE, width=[1, 1024]"
+                                                 : "video/x-raw, format={GRAY16_LE, RGBA64_LE}"));
+  const StructurePtr properties(gst_structure_new_empty("linescan-device"));
+  const auto add = [&](const char* field, const std::string& value) {
+    gst_structure_set(properties.get(), field, G_TYPE_STRING, value.c_str(), nullptr);
+  };
+  add(name_field, to_text(plugged.name()));
+  add("device.api", "libusb");
+  add("device.path", plugged.node);
+  add("device.usb-id", to_text(plugged.id));
+  add("device.serial", plugged.serial);
+  return GST_DEVICE(g_object_new(gst_line_scan_device_get_type(), "display-name", shown.c_str(),
+                                 "device-class", device_class, "caps", caps.get(), "properties",
+                                 properties.get(), nullptr));
+}
+
+// A provider has no way to report a failure, so it finds nothing.
+template <typename Work>
+static bool logging_failure(GstDeviceProvider* provider, Work&& work) {
+  try {
+    work();
+    return true;
+  } catch (const std::exception& error) {
+    GST_WARNING_OBJECT(provider, "Cannot list the USB devices: %s", error.what());
+    return false;
+  }
+}
+
+namespace {
+
+// Keeps a started provider's list up to date. It polls, as libusb's hotplug events can come before
+// the system knows a device's strings.
+class Watcher {
+ public:
+  explicit Watcher(GstDeviceProvider* provider) : provider_(provider) {
+    update();
+    thread_ = std::thread([this] {
+      while (!wait_for_stop())
+        logging_failure(provider_, [&] { update(); });
+    });
+  }
+
+  ~Watcher() {
+    std::unique_lock lock(mutex_);
+    stopping_ = true;
+    changed_.notify_one();
+    lock.unlock();
+    thread_.join();
+  }
+
+ private:
+  bool wait_for_stop() {
+    std::unique_lock lock(mutex_);
+    return changed_.wait_for(lock, poll_interval, [&] { return stopping_; });
+  }
+
+  void update() {
+    const std::vector<PluggedDevice> plugged = list_known_devices();
+    auto gone = std::exchange(listed_, {});
+    for (const PluggedDevice& device : plugged)
+      listed_.insert(gone.extract(device.node));
+    for (const auto& entry : gone)
+      gst_device_provider_device_remove(provider_, entry.second.get());
+    for (const PluggedDevice& device : plugged) {
+      ObjectPtr<GstDevice>& entry = listed_[device.node];
+      if (entry)
+        continue;
+      entry.reset(GST_DEVICE(gst_object_ref_sink(make_device(device))));
+      gst_device_provider_device_add(provider_, entry.get());
+    }
+  }
+
+  GstDeviceProvider* provider_;
+  // By device node, which is new each time that a device is plugged in.
+  std::map<std::string, ObjectPtr<GstDevice>> listed_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace
+
+struct GstLineScanDeviceProvider {
+  GstDeviceProvider parent;
+  // Owned, from start to stop.
+  Watcher* watcher;
+};
+
+struct GstLineScanDeviceProviderClass {
+  GstDeviceProviderClass parent;
+};
+
+G_DEFINE_TYPE(GstLineScanDeviceProvider, gst_line_scan_device_provider, GST_TYPE_DEVICE_PROVIDER)
+GST_DEVICE_PROVIDER_REGISTER_DEFINE(linescandeviceprovider, "linescandeviceprovider",
+                                    GST_RANK_PRIMARY, gst_line_scan_device_provider_get_type())
+
+static Watcher*& watcher_of(void* provider) {
+  return static_cast<GstLineScanDeviceProvider*>(provider)->watcher;
+}
+
+static GList* probe(GstDeviceProvider* provider) {
+  GList* devices = nullptr;
+  logging_failure(provider, [&] {
+    for (const PluggedDevice& plugged : list_known_devices())
+      devices = g_list_append(devices, make_device(plugged));
+  });
+  return devices;
+}
+
+static gboolean start(GstDeviceProvider* provider) {
+  return logging_failure(provider, [&] { watcher_of(provider) = new Watcher(provider); });
+}
+
+static void stop(GstDeviceProvider* provider) {
+  delete std::exchange(watcher_of(provider), nullptr);
+}
+
+static void dispose(GObject* object) {
+  stop(GST_DEVICE_PROVIDER(object));
+  G_OBJECT_CLASS(gst_line_scan_device_provider_parent_class)->dispose(object);
+}
+
+static void gst_line_scan_device_provider_class_init(GstLineScanDeviceProviderClass* klass) {
+  GST_DEBUG_CATEGORY_INIT(provider_debug, "linescandeviceprovider", 0, "Line-scan devices");
+  G_OBJECT_CLASS(klass)->dispose = dispose;
+  GstDeviceProviderClass* const provider_class = GST_DEVICE_PROVIDER_CLASS(klass);
+  provider_class->probe = probe;
+  provider_class->start = start;
+  provider_class->stop = stop;
+  gst_device_provider_class_set_static_metadata(
+      provider_class, "Line-scan device provider", device_class,
+      "Lists Ocean STS spectrometers and line-scan bridges", "The gst-linescan authors");
+}
+
+static void gst_line_scan_device_provider_init(GstLineScanDeviceProvider* /*self*/) {}
