@@ -36,10 +36,11 @@ struct Candidate {
   size_t numbers = 0;
 };
 
-// A wrong separator can also find numbers, as the comma does in "1,5;2,5", but it leaves the rest of
-// the digits in cells that are none. So rows with no such cells count for more.
+// Commas and spaces also stand inside numbers and labels, as in "1,5;2,5". So the numbers that they
+// find count for less in a row where other cells are left over.
 Candidate try_separator(const Sample& sample, const TableDialect& dialect) {
-  constexpr size_t clean_row_weight = 4;
+  constexpr size_t full_weight = 4;
+  const bool is_doubtful = dialect.separator == ',' || dialect.separator == ' ';
   std::map<ColumnRange, size_t> numbers_by_run;
   Candidate best{{dialect}};
   TableRow row;
@@ -47,7 +48,7 @@ Candidate try_separator(const Sample& sample, const TableDialect& dialect) {
     row.parse(line, dialect);
     const ColumnRange run = row.run();
     const size_t numbers = numbers_by_run[run] +=
-        run.size() * (run.size() == row.size() ? clean_row_weight : 1);
+        run.size() * (is_doubtful && run.size() < row.size() ? 1 : full_weight);
     if (numbers > best.numbers)
       best = {{dialect, run}, numbers};
   }

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Text tables and PNM, written out by hand. tests/pipelines/test_linefilesrc.py has the TIFF and PNG
+// files of other programs.
+#include "core/files/file.h"
+#include "core/text.h"
+#include "tests/check/core/files/read_back.h"
+#include "tests/check/support/suite.h"
+
+using namespace linescan;
+using namespace linescan::test;
+using namespace std::string_view_literals;
+
+namespace {
+
+std::unique_ptr<PictureReader> open_text(std::string_view content, TableOptions options = {}) {
+  return open_picture(bytes_of(content), "input", options);
+}
+
+void expect_rows(std::string_view content, const Rows& expected, TableOptions options = {}) {
+  Rows rows;
+  const std::string error = thrown_by([&] { rows = read_all(*open_text(content, options)); });
+  fail_unless(rows == expected, "Misread: %s %s", std::string(content).c_str(), error.c_str());
+}
+
+std::string refusal(std::string_view content) {
+  return thrown_by([&] { read_all(*open_text(content)); });
+}
+
+Numbers wavelengths_of(std::string_view content, TableOptions options = {}) {
+  return open_text(content, options)->format().description.get(field::wavelengths).value_or(Numbers{});
+}
+
+std::string widened(std::string_view ascii, size_t unit_bytes, bool is_big_endian) {
+  const std::string zeros(unit_bytes - 1, '\0');
+  std::string out;
+  for (const char letter : ascii)
+    out += is_big_endian ? zeros + letter : letter + zeros;
+  return out;
+}
+
+}  // namespace
+
+GST_START_TEST(tables_in_every_dialect_give_the_same_values) {
+  const Rows expected{{1511.5, -2, 30}, {4, 0.25, 6000}};
+  for (const std::string_view content : {
+           "1511.5,-2,30\n4,0.25,6000\n",
+           "1511.5,-2,30\r\n4,0.25,6000",
+           "1511.5,-2,30\r4,0.25,6000\r\x1A",
+           "\xEF\xBB\xBF 1511.5, -2, +30,\n\n,,,\n4, .25, 6E3,\n\n",
+           "1511.5\t-2\t30\n4\t0.25\t6000\n",
+           "1511,5\t-2\t30\n4\t0,25\t6000\n",
+           "sep=;\n1511,5;-2;30\n4;0,25;6000\n",
+           "1.511,5;\xE2\x88\x92" "2;30\n4;0,25;6.000\n",
+           "1\xC2\xA0" "511,5;-2;30\n4;2,5e-1;6 000\n",
+           "  1511.5   -2  30\n     4 0.25 6000\n",
+           "\"1,511.5\",\"-2\",\"30\"\n4,0.25,\"6,000\"\n",
+           "\"1511,5\",-2,30\n4,\"0,25\",6000\n",
+           "Lamp 3 at 25 \xB0" "C\nIntegration time,100\na,b,c\n1511.5,-2,30\n# off\n4,0.25,6000\n>>End<<\n",
+           "first,1511.5,-2,30\n2024-01-02 10:00,4,0.25,6000\n",
+           ",0,1,2\n0,1511.5,-2,30\n1,4,0.25,6000\n",
+       })
+    expect_rows(content, expected);
+
+  constexpr std::string_view plain = "1511.5\t-2\t30\r\n4\t0.25\t6000\r\n";
+  expect_rows("\xFF\xFE" + widened(plain, 2, false), expected);
+  expect_rows("\xFE\xFF" + widened(plain, 2, true), expected);
+  expect_rows(widened(plain, 2, false), expected);
+  expect_rows(text("\xFF\xFE\0\0"sv, widened(plain, 4, false)), expected);
+}
+GST_END_TEST
+
+GST_START_TEST(whole_numbers_within_16_bits_are_gray16) {
+  const auto pixels = [](std::string_view content) {
+    return open_text(content)->format().line.pixels;
+  };
+  fail_unless(pixels("0,65535\n1.0,2\n") == PixelFormat::gray16);
+  fail_unless(pixels("400.5,401,401.5\n7,3,9\n") == PixelFormat::gray16);
+  fail_unless(pixels("400.5,7\n401,3\n401.5,9\n") == PixelFormat::gray16);
+  for (const std::string_view last : {"65536", "-1", "0.5"})
+    fail_unless(pixels(text("1,2\n3,4\n9,1\n5,6\n7,", last)) == PixelFormat::gray_float);
+}
+GST_END_TEST
+
+GST_START_TEST(wavelengths_are_found_in_a_row_or_a_column) {
+  // 400 + 0.5 x + 0.01 x².
+  for (const std::string_view content : {
+           "400,400.51,401.04,401.59\n7,3,9,1\n8,2,6,4\n",
+           "Wavelength (nm);400;400,51;401,04;401,59\nred;7;3;9;1\nblue;8;2;6;4\n",
+           "400,7,8\n400.51,3,2\n401.04,9,6\n401.59,1,4\n",
+           "nm,1,2\n400,7,8\n400.51,3,2\n401.04,9,6\n401.59,1,4\n",
+           "Pixel,Wavelength,A,B\n0,400,7,8\n1,400.51,3,2\n2,401.04,9,6\n3,401.59,1,4\n",
+           "pixel,0,1,2,3\nnm,400,400.51,401.04,401.59\nA,7,3,9,1\nB,8,2,6,4\n",
+           "time,400,400.51,401.04,401.59\n0.1,7,3,9,1\n0.2,8,2,6,4\n",
+           "Pixels: 4\n\t\t400\t400.51\t401.04\t401.59\nMon 10:00\t17\t7\t3\t9\t1\nMon 10:01\t77\t8\t2\t6\t4\n",
+       }) {
+    expect_rows(content, {{7, 3, 9, 1}, {8, 2, 6, 4}});
+    const Numbers polynomial = wavelengths_of(content);
+    fail_unless_equals_int(polynomial.size(), 3);
+    assert_near(polynomial[0], 400, 1e-9);
+    assert_near(polynomial[1], 0.5, 1e-9);
+    assert_near(polynomial[2], 0.01, 1e-9);
+  }
+  expect_rows("wavelength,counts\n400,7\n410,3\n", {{7, 3}});
+  expect_rows("pixel,counts\n0,7\n1,3\n", {{7, 3}});
+  expect_rows("7\n3\n9\n", {{7, 3, 9}});
+}
+GST_END_TEST
+
+GST_START_TEST(gradients_are_not_taken_for_wavelengths) {
+  for (const size_t width : {3, 20}) {
+    const Rows rows = make_rows({PixelFormat::gray16, width}, width,
+                                [](size_t x, size_t y, size_t) { return 400 + 10 * x + 7 * y; });
+    std::string content;
+    for (const Row& row : rows)
+      content += exact_text(row) + '\n';
+    expect_rows(content, rows);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(options_settle_what_a_table_leaves_open) {
+  expect_rows("1,2\n3,4\n5,6\n", {{1, 3, 5}, {2, 4, 6}}, {.layout = TableLayout::columns});
+  expect_rows("1,2\n3,4\n5,6\n", {{1, 3, 5}, {2, 4, 6}}, {.expected_width = 3});
+  expect_rows("1,2\n3,4\n", {{1, 2}, {3, 4}}, {.expected_width = 2});
+  expect_rows("5,6\n3,4\n", {{3, 4}}, {.axis = TableAxis::wavelengths});
+  expect_rows("1,5\n3,25\n", {{1.5, 3.25}}, {.decimal_mark = DecimalMark::comma});
+
+  constexpr std::string_view short_axis = "400.5,401,401.5\n7,3,9\n";
+  assert_contains(open_text(short_axis)->warning(), "taken for wavelengths");
+  expect_rows(short_axis, {{400.5, 401, 401.5}, {7, 3, 9}}, {.axis = TableAxis::none});
+
+  constexpr std::string_view doubtful = "1,500\t2\n3\t4\n";
+  assert_contains(refusal(doubtful), "1,500, where the comma could mark decimals or thousands");
+  expect_rows(doubtful, {{1500, 2}, {3, 4}}, {.decimal_mark = DecimalMark::point});
+  expect_rows(doubtful, {{1.5, 2}, {3, 4}}, {.decimal_mark = DecimalMark::comma});
+
+  constexpr std::string_view corner = "400.5,401,401.5\n401,3,9\n401.5,8,2\n";
+  assert_contains(refusal(corner), "in the first row or in the first column");
+  expect_rows(corner, {{401, 3, 9}, {401.5, 8, 2}}, {.layout = TableLayout::rows});
+}
+GST_END_TEST
+
+GST_START_TEST(a_fault_in_a_table_is_named_and_never_skipped) {
+  assert_contains(refusal("1,2,3\n4,x,6\n7,8,9\n"), "\"x\" in line 2, column 2");
+  assert_contains(refusal("1,2,3\r\n4,,6\r\n7,8,9\r\n"), "nothing in line 2, column 2");
+  assert_contains(refusal("x,2,3\n4,5,6\n7,8,9\n"), "\"x\" in line 1, column 1");
+  assert_contains(refusal("1,2,3\n4,5,6\n#N/A,8,9\n"), "\"#N/A\" in line 3");
+  assert_contains(refusal("1,2,3\n4,5,6\n7,8,nan\n"), "\"nan\" in line 3");
+  assert_contains(refusal("1,2,3\n4,5,1e99\n7,8,9\n"), "\"1e99\" in line 2");
+  assert_contains(refusal("1,2,3\n4,5,6\n7"), "1 number in line 3, but 3");
+  assert_contains(refusal("1,2\n4,5,6\n7,8,9\n"), "2 numbers in line 1, but 3");
+  assert_contains(refusal("1,2,3\n4,5,6\n7,8,9,10\n"), "4 numbers in line 3, but 3");
+  assert_contains(refusal("1,2,3\nsecond run\n7,8,9\n"), "\"second run\" in line 2");
+  assert_contains(refusal("1,2,,4,5,6\n"), "nothing in line 1, column 3");
+  assert_contains(refusal("Only words\n"), "no table of numbers");
+  assert_contains(refusal("\xFF\xD8\xFF\xE0\0\x10JFIF"sv), "not a TIFF, PNG or PNM picture");
+  assert_contains(refusal(""), "\"input\" is empty");
+}
+GST_END_TEST
+
+GST_START_TEST(pnm_keeps_its_counts) {
+  expect_rows("P1 3 2\n101\n0 1 0", {{0, 255, 0}, {255, 0, 255}});
+  expect_rows("P4 3 2\n\xA0\x40", {{0, 255, 0}, {255, 0, 255}});
+  expect_rows("P2\n# a comment\n2 1 # another\n4095\n7 4095\n", {{7, 4095}});
+  expect_rows("P3 1 1 255 1 2 3", {{1, 2, 3}});
+  expect_rows("P5 2 1 255\n\n ", {{10, 32}});
+  expect_rows("P5\r\n2 1\r\n255\r\nAB", {{65, 66}});
+  expect_rows("P6 1 1 65535\n\1\2\3\4\5\6", {{0x102, 0x304, 0x506}});
+  fail_unless(open_text("P2 1 1 4095 7")->format().description.get(field::saturation) == 4095);
+  assert_contains(open_text("P5 1 1 255\nAP5 1 1 255\nB")->warning(), "The rest is not read");
+}
+GST_END_TEST
+
+GST_START_TEST(pnm_with_impossible_sizes_is_refused) {
+  assert_contains(refusal("P5 2000000 1 255\n"), "2000000 by 1 pixels");
+  assert_contains(refusal("P5 1 99999999999999999999999 255\n"), "not supported");
+  assert_contains(refusal("P5 0 1 255\n"), "0 by 1 pixels");
+  assert_contains(refusal("P5 1000000 1000000 255\nabc"), "truncated");
+  assert_contains(refusal("P5 2 2 255\nabc"), "line 1 is missing");
+  assert_contains(refusal("P2 1 1 70000 1"), "highest level is 70000");
+  assert_contains(refusal("P2 1 1 255 256"), "the level 256");
+}
+GST_END_TEST
+
+LINESCAN_SUITE(reading) {
+  tcase_add_test(tests, tables_in_every_dialect_give_the_same_values);
+  tcase_add_test(tests, whole_numbers_within_16_bits_are_gray16);
+  tcase_add_test(tests, wavelengths_are_found_in_a_row_or_a_column);
+  tcase_add_test(tests, gradients_are_not_taken_for_wavelengths);
+  tcase_add_test(tests, options_settle_what_a_table_leaves_open);
+  tcase_add_test(tests, a_fault_in_a_table_is_named_and_never_skipped);
+  tcase_add_test(tests, pnm_keeps_its_counts);
+  tcase_add_test(tests, pnm_with_impossible_sizes_is_refused);
+}
