@@ -79,7 +79,8 @@ def test_floats_keep_their_range_and_fractions(output):
 
 def described(fields):
     return ("videotestsrc num-buffers=2 ! "
-            f"'video/x-raw,format=GRAY16_LE,width=3,height=1,{fields}' ! linefilesink location=")
+            f"capsfilter 'caps=video/x-raw,format=GRAY16_LE,width=3,height=1,{fields}' ! "
+            "linefilesink location=")
 
 
 @pytest.mark.parametrize("name", ["out.tif", "out.png"])
