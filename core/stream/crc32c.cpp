@@ -5,7 +5,7 @@
 #include <cstring>
 
 #if defined(__x86_64__)
-#include <nmmintrin.h>
+#include <immintrin.h>
 #endif
 
 namespace linescan {
@@ -15,13 +15,17 @@ constexpr uint32_t reflected_polynomial = 0x82F63B78;
 
 using Table = std::array<uint32_t, 256>;
 
+// Polynomials are reflected: the top bit is the constant term.
+constexpr uint32_t times_power_of_x(uint32_t value, size_t power) {
+  for (; power > 0; --power)
+    value = (value >> 1) ^ (value & 1 ? reflected_polynomial : 0);
+  return value;
+}
+
 constexpr Table byte_table = [] {
   Table table{};
-  for (uint32_t byte = 0; byte < table.size(); ++byte) {
-    table[byte] = byte;
-    for (int bit = 0; bit < 8; ++bit)
-      table[byte] = (table[byte] >> 1) ^ (table[byte] & 1 ? reflected_polynomial : 0);
-  }
+  for (uint32_t byte = 0; byte < table.size(); ++byte)
+    table[byte] = times_power_of_x(byte, 8);
   return table;
 }();
 
@@ -92,6 +96,35 @@ uint32_t by_instruction(uint32_t state, std::span<const std::byte> bytes) {
     state = _mm_crc32_u8(state, static_cast<uint8_t>(byte));
   return state;
 }
+
+// Moves each 16 bytes of `value` on by `Distance` bytes, modulo the polynomial, and adds `next`.
+template <size_t Distance>
+LINESCAN_TARGET("avx512f,vpclmulqdq") __m512i fold(__m512i value, __m512i next) {
+  constexpr uint32_t one = 1U << 31;
+  constexpr int64_t low = times_power_of_x(one, 8 * Distance + 31);
+  constexpr int64_t high = times_power_of_x(one, 8 * Distance - 33);
+  const __m512i factors = _mm512_set4_epi64(high, low, high, low);
+  return _mm512_clmulepi64_epi128(value, factors, 0x00) ^
+         _mm512_clmulepi64_epi128(value, factors, 0x11) ^ next;
+}
+
+constexpr size_t vector_bytes = 64;
+constexpr size_t fold_bytes = 4 * vector_bytes;
+
+// Carry-less multiplication shortens the bytes to one vector with the same checksum.
+LINESCAN_TARGET("avx512f,vpclmulqdq")
+uint32_t by_folding(uint32_t state, std::span<const std::byte> bytes) {
+  __m512i sums[4];
+  std::memcpy(sums, bytes.data(), fold_bytes);
+  sums[0] ^= _mm512_maskz_set1_epi32(1, static_cast<int>(state));
+  for (bytes = bytes.subspan(fold_bytes); bytes.size() >= fold_bytes; bytes = bytes.subspan(fold_bytes)) {
+    for (size_t k = 0; k < std::size(sums); ++k)
+      sums[k] = fold<fold_bytes>(sums[k], _mm512_loadu_si512(&bytes[k * vector_bytes]));
+  }
+  const __m512i sum = fold<2 * vector_bytes>(fold<vector_bytes>(sums[0], sums[1]),
+                                             fold<vector_bytes>(sums[2], sums[3]));
+  return by_instruction(by_instruction(0, {reinterpret_cast<const std::byte*>(&sum), sizeof sum}), bytes);
+}
 #endif
 
 }  // namespace
@@ -103,6 +136,8 @@ uint32_t crc32c(std::span<const std::byte> bytes, uint32_t before) {
 uint32_t crc32c([[maybe_unused]] KernelPath path, std::span<const std::byte> bytes,
                 uint32_t before) {
 #if defined(__x86_64__)
+  if (path == KernelPath::avx512 && bytes.size() >= fold_bytes && __builtin_cpu_supports("vpclmulqdq"))
+    return ~by_folding(~before, bytes);
   if (path != KernelPath::plain && __builtin_cpu_supports("sse4.2"))
     return ~by_instruction(~before, bytes);
 #endif

@@ -13,7 +13,7 @@ namespace linescan {
 // `before` is the checksum of the bytes that precede these.
 uint32_t crc32c(std::span<const std::byte> bytes, uint32_t before = 0);
 
-// The plain path uses tables; the others use the processor's instruction, if it has one.
+// The plain path uses tables; the others use the processor's instructions, if it has them.
 uint32_t crc32c(KernelPath path, std::span<const std::byte> bytes, uint32_t before = 0);
 
 }  // namespace linescan

@@ -14,6 +14,7 @@
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
+#include "gst/common/properties.h"
 #include "gst/linescanio/elements.h"
 #include "gst/linescanio/lscan_labels.h"
 
@@ -24,8 +25,13 @@ namespace linescan {
 namespace {
 
 // From this size on, pixels go downstream in upstream's memory. Below it a copy costs less than
-// more memory objects, and filesink, which gathers 64 KiB, would keep buffers from their pool.
-constexpr size_t min_shared_bytes = size_t{64} << 10;
+// more memory objects.
+constexpr size_t min_shared_bytes = size_t{8} << 10;
+
+struct Settings {
+  // Four times SRT's default latency.
+  double linger_us = 500'000;
+};
 
 // Keeps a buffer mapped, and out of its pool, while packets point into it.
 struct HeldInput {
@@ -53,7 +59,7 @@ lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
 // Everything here runs with the stream lock held, or streaming stopped.
 class StreamEncoder : private lscan::PacketSink {
  public:
-  StreamEncoder(GstElement* element, GstPad* src_pad) : element_(element), src_pad_(src_pad) {}
+  StreamEncoder(GstElement* element, GstPad* src_pad) : element_(element), src_pad_(src_pad), settings_(element) {}
   ~StreamEncoder() override { release_pool(); }
 
   void stop();
@@ -65,6 +71,7 @@ class StreamEncoder : private lscan::PacketSink {
   void send_caps();
   void send_segment(GstEvent* upstream);
   void finish();
+  void linger(GstBuffer* end_packet) const;
   void add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
                   uint64_t time_ns) override;
   BufferPtr share(lscan::Bytes head, const ConstLines& rows) const;
@@ -73,6 +80,9 @@ class StreamEncoder : private lscan::PacketSink {
 
   GstElement* element_;
   GstPad* src_pad_;
+  SettingsStore<Settings> settings_;
+  std::optional<GstSegment> segment_;
+  GstClockTime last_time_ = 0;
   std::optional<BlockFormat> format_;
   LineInput input_;
   lscan::Encoder encoder_;
@@ -84,6 +94,7 @@ class StreamEncoder : private lscan::PacketSink {
 
 void StreamEncoder::stop() {
   format_.reset();
+  segment_.reset();
   input_.reset();
   encoder_ = {};
   release_pool();
@@ -106,15 +117,17 @@ void StreamEncoder::send_caps() {
 }
 
 // Packets keep their lines' times, by which a network sink paces them. A segment in bytes would
-// make filesink seek.
+// make filesink seek, and one with a stop would have it drop the end packet.
 void StreamEncoder::send_segment(GstEvent* upstream) {
-  GstSegment segment;
-  gst_segment_init(&segment, GST_FORMAT_TIME);
-  const GstSegment* given = &segment;
+  GstSegment segment{};
   if (upstream)
-    gst_event_parse_segment(upstream, &given);
-  GstEvent* const event =
-      gst_event_new_segment(given->format == GST_FORMAT_TIME ? given : &segment);
+    gst_event_copy_segment(upstream, &segment);
+  if (segment.format != GST_FORMAT_TIME || segment.rate < 0)
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+  segment.stop = GST_CLOCK_TIME_NONE;
+  segment_ = segment;
+  last_time_ = segment.start;
+  GstEvent* const event = gst_event_new_segment(&segment);
   if (upstream)
     gst_event_set_seqnum(event, gst_event_get_seqnum(upstream));
   send_caps();
@@ -122,11 +135,20 @@ void StreamEncoder::send_segment(GstEvent* upstream) {
 }
 
 void StreamEncoder::finish() {
-  if (!EventPtr(gst_pad_get_sticky_event(src_pad_, GST_EVENT_SEGMENT, 0)))
+  if (!segment_)
     send_segment(nullptr);
   flow_ = GST_FLOW_OK;
   encoder_.finish(*this);
   input_.reset();
+}
+
+// srtsink and tcpserversink drop what they have not delivered when the pipeline stops. A sink that
+// keeps time holds EOS back until its last buffer is over, so the end packet is made to last.
+void StreamEncoder::linger(GstBuffer* end_packet) const {
+  const GstClockTime now = gst_segment_position_from_running_time(
+      &segment_.value(), GST_FORMAT_TIME, gst_element_get_current_running_time(element_));
+  GST_BUFFER_PTS(end_packet) = GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, last_time_) : last_time_;
+  GST_BUFFER_DURATION(end_packet) = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);
 }
 
 bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
@@ -141,6 +163,7 @@ bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
     case GST_EVENT_FLUSH_STOP:
       // filesink empties its file, so what follows must stand alone.
       encoder_.restart();
+      segment_.reset();
       input_.reset();
       break;
     case GST_EVENT_EOS:
@@ -177,6 +200,10 @@ void StreamEncoder::add_packet(lscan::PacketType type, lscan::Bytes head, const 
   else
     packet = copy(head, rows);
   GST_BUFFER_PTS(packet.get()) = time_ns;
+  if (time_ns != unknown_time)
+    last_time_ = std::max(last_time_, time_ns);
+  if (type == lscan::PacketType::end)
+    linger(packet.get());
   // A receiver can start at a format packet, which makes that the key frame.
   if (type != lscan::PacketType::format)
     GST_BUFFER_FLAG_SET(packet.get(), GST_BUFFER_FLAG_DELTA_UNIT);
@@ -273,6 +300,13 @@ static void gst_line_stream_enc_class_init(GstLineStreamEncClass* klass) {
     delete &encoder_of(object);
     G_OBJECT_CLASS(gst_line_stream_enc_parent_class)->finalize(object);
   };
+  linescan::Properties<linescan::Settings>(klass).add(
+      {"linger", "Linger",
+       "Microseconds for which a sink with sync=true stays open after the last line, so that the "
+       "network can deliver it. Keep it above the latency of SRT",
+       linescan::Mutable::playing},
+      &linescan::Settings::linger_us, 0, 3600e6);
+
   GstElementClass* const element_class = GST_ELEMENT_CLASS(klass);
   element_class->change_state = [](GstElement* element, GstStateChange transition) {
     const GstStateChangeReturn result =

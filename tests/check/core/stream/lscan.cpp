@@ -137,7 +137,7 @@ GST_START_TEST(checksum_matches_the_definition_on_every_path) {
     // The catalogue's check value, and RFC 3720, B.4.
     fail_unless_equals_uint64(crc32c(path, std::as_bytes(std::span("123456789", 9))), 0xE3069283);
     fail_unless_equals_uint64(crc32c(path, Data(32)), 0x8A9136AA);
-    for (const size_t size : {0, 1, 7, 8, 9, 767, 768, 769, 1543, 7990}) {
+    for (const size_t size : {0, 1, 7, 8, 9, 255, 256, 257, 767, 768, 769, 1543, 7990}) {
       const Bytes bytes = Bytes(data).subspan(size % 5, size);
       fail_unless_equals_uint64(crc32c(path, bytes), bit_by_bit(bytes));
       fail_unless_equals_uint64(
