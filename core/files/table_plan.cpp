@@ -79,8 +79,9 @@ class Planner {
     }
     skip_indices();
     const Numbers wavelengths = choose_axis();
-    if (survey_.heading_fault && !heading_is_used_ && !(plan_.by_columns && !wavelengths.empty()))
+    if (survey_.heading_fault && !heading_is_used_ && !names_wavelengths(heading_of(0)))
       throw Error(*survey_.heading_fault);
+    check_other_headings();
 
     const bool holds_counts = survey_.holds_counts(plan_.first_row, plan_.first_column);
     plan_.info.format.line = {holds_counts ? PixelFormat::gray16 : PixelFormat::gray_float,
@@ -117,7 +118,7 @@ class Planner {
   // Numbers that only count the pixels or the lines are no data.
   void skip_indices() {
     const Numbers numbers = heading_numbers();
-    heading_is_used_ = numbers.size() > 1 && counts_up(numbers);
+    heading_is_used_ = counts_up(numbers);
     const std::string_view label = heading_of(0);
     const bool is_unnamed = label.empty() && heading_.size() == columns_.end;
     if (columns() > 1 && survey_.first_columns[0].size() == survey_.rows &&
@@ -133,6 +134,37 @@ class Planner {
     }
   }
 
+  // If so, the numbers to the left of them are times or the like. They might instead be pixels
+  // under a wavelength that is missing, so they have to rise, or the heading has to say what it
+  // holds.
+  bool heading_holds_wavelengths(const Numbers& numbers) const {
+    if (options_.layout == TableLayout::columns || !is_even_ramp(numbers) || counts_up(numbers))
+      return false;
+    const Numbers& left = survey_.first_columns[0];
+    const bool rises =
+        left.size() == survey_.rows &&
+        std::adjacent_find(left.begin(), left.end(), std::greater_equal()) == left.end();
+    const bool has_name = columns_.first > 0 || !is_missing_value(heading_of(0));
+    return (names_wavelengths(heading_.cell(0)) && !is_even_ramp(left)) ||
+           ((has_name ? rises : counts_up(left)) &&
+            looks_like_wavelengths(numbers, Numbers(numbers.size())));
+  }
+
+  // Wavelengths anywhere else would be played as pixels.
+  void check_other_headings() const {
+    if (heading_.size() != columns_.end || options_.axis == TableAxis::none)
+      return;
+    for (size_t column = std::max<size_t>(plan_.first_column, 1); column < columns_.size();
+         ++column) {
+      if (has_word(heading_of(column), {"wavelength"}) &&
+          heading_of(column).find_first_of("0123456789") == std::string_view::npos) {
+        throw file_.format_error(
+            text("has wavelengths in column ", columns_.first + column + 1, "."),
+            "Keep one column of wavelengths, and put it first.");
+      }
+    }
+  }
+
   // Returns the wavelengths, if there are any, and takes them out of the pixels.
   Numbers choose_axis() {
     const size_t x = plan_.first_column;
@@ -142,12 +174,8 @@ class Planner {
     if (y == 0 && survey_.first_columns[x].size() == survey_.rows)
       down = judge_axis(survey_.first_columns[x], heading_of(x), survey_.first_columns[x + 1]);
 
-    // In a heading, numbers are no pixels, so less is asked of them.
-    Numbers numbers = heading_numbers();
-    const bool is_in_heading = is_even_ramp(numbers) && !counts_up(numbers) &&
-                               (down.evidence == Axis::Evidence::none || !is_even_ramp(down.values));
-    if (is_in_heading && options_.layout != TableLayout::columns &&
-        (names_wavelengths(heading_.cell(0)) || looks_like_wavelengths(numbers, Numbers(numbers.size())))) {
+    if (Numbers numbers = heading_numbers();
+        down.evidence == Axis::Evidence::none && heading_holds_wavelengths(numbers)) {
       heading_is_used_ = true;
       plan_.first_column = columns_.size() - numbers.size();
       return options_.axis == TableAxis::none ? Numbers{} : numbers;

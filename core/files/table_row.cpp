@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/files/table_row.h"
 
+#include <glib.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -51,6 +53,12 @@ size_t cell_length(std::string_view rest, char separator) {
       return at;
   }
   return rest.size();
+}
+
+bool is_spreadsheet_error(std::string_view cell) {
+  const auto errors = {"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"};
+  return std::any_of(errors.begin(), errors.end(),
+                     [&](const char* error) { return cell.starts_with(error); });
 }
 
 }  // namespace
@@ -111,16 +119,19 @@ size_t TableRow::count_numbers(ColumnRange columns) const {
   return count;
 }
 
+bool is_missing_value(std::string_view cell) {
+  const std::string copy(cell.substr(cell.starts_with('-') ? 1 : 0));
+  const auto marks = {"", "nan", "inf", "infinity", "na", "n/a", "null"};
+  return is_spreadsheet_error(cell) ||
+         std::any_of(marks.begin(), marks.end(),
+                     [&](const char* mark) { return g_ascii_strcasecmp(copy.c_str(), mark) == 0; });
+}
+
 bool is_table_comment(std::string_view line) {
   line = trimmed(line);
   if (line.starts_with('"'))
     line.remove_prefix(1);
-  // A spreadsheet's errors stand where a number should.
-  for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"}) {
-    if (line.starts_with(error))
-      return false;
-  }
-  return line.starts_with('#');
+  return line.starts_with('#') && !is_spreadsheet_error(line);
 }
 
 }  // namespace linescan

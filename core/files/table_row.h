@@ -50,6 +50,8 @@ class TableRow {
   ColumnRange run_;
 };
 
+// Whether the cell is what programs write for a number that they lack, such as NaN or #DIV/0!.
+bool is_missing_value(std::string_view cell);
 bool is_table_comment(std::string_view line);
 
 }  // namespace linescan

@@ -67,8 +67,10 @@ bool TableRows::is_partial_row() const {
   const size_t numbers = row_.count_numbers(columns);
   if (columns.first > 0 && count_ == 0)
     return 2 * numbers > columns.size();
+  const bool starts_as_row =
+      row_.is_number(columns.first) || is_missing_value(row_.cell(columns.first));
   return 2 * numbers > columns.size() ||
-         (row_.is_number(columns.first) && 2 * numbers >= row_.size() - columns.first) ||
+         (starts_as_row && columns.first + 2 * numbers >= row_.size()) ||
          row_.count_numbers({0, row_.size()}) == row_.size();
 }
 
@@ -91,7 +93,8 @@ Error TableRows::fault() const {
   const ColumnRange columns = syntax_.columns;
   const std::string remedy = "Correct that line, or start it with # to have it left out.";
   const size_t numbers = row_.count_numbers({0, row_.size()});
-  for (size_t column = numbers > columns.size() ? 0 : columns.first; column < row_.size(); ++column) {
+  for (size_t column = numbers > columns.size() ? 0 : columns.first; column < row_.size();
+       ++column) {
     if (row_.is_number(column) && std::abs(row_.number(column)) <= FLT_MAX)
       continue;
     const std::string_view cell = row_.cell(column).substr(0, max_quoted_letters);
@@ -100,9 +103,10 @@ Error TableRows::fault() const {
              ", column ", column + 1, ", where a number should be."),
         remedy);
   }
-  return file_.format_error(text("has ", numbers, numbers == 1 ? " number" : " numbers", " in line ",
-                                 lines_.number(), ", but ", columns.size(), " in other lines."),
-                            remedy);
+  return file_.format_error(
+      text("has ", numbers, numbers == 1 ? " number" : " numbers", " in line ", lines_.number(),
+           ", but ", columns.size(), " in other lines."),
+      remedy);
 }
 
 bool TableSurvey::holds_counts(size_t first_row, size_t first_column) const {
@@ -115,9 +119,11 @@ TableSurvey survey_table(const InputFile& file, const TableSyntax& syntax) {
   const ColumnRange columns = syntax.columns;
   TableSurvey survey;
   TableRows rows(file, syntax);
+  bool has_more_words = false;
   std::array<bool, 2> may_be_axis{true, columns.size() > 1};
   for (const TableRow* row = nullptr; (row = rows.next()); ++survey.rows) {
     const size_t y = survey.rows;
+    has_more_words = row->size() > columns.end || columns.first > columns.size() / 2;
     if (y < edge && columns.first > 0)
       survey.labels[y] = text(row->cell(0), ' ', columns.first > 1 ? row->cell(1) : "");
     const bool keeps_columns = y < max_width && (may_be_axis[0] || may_be_axis[1]);
@@ -139,6 +145,9 @@ TableSurvey survey_table(const InputFile& file, const TableSyntax& syntax) {
   survey.heading_fault = rows.heading_fault();
   if (survey.rows == 0 && survey.heading_fault)
     throw Error(*survey.heading_fault);
+  // Most prose has a line with a number in it.
+  if (survey.rows == 1 && has_more_words)
+    throw no_table_error(file);
   return survey;
 }
 

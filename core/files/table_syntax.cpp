@@ -103,6 +103,11 @@ char find_decimal_mark(const InputFile& file, const Sample& sample, const TableS
 
 }  // namespace
 
+Error no_table_error(const InputFile& file) {
+  return file.format_error("is not a TIFF, PNG or PNM picture, and holds no table of numbers.",
+                           "Check that it is the right file.");
+}
+
 TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark) {
   const Sample sample = read_sample(file);
   char mark = 0;
@@ -124,10 +129,8 @@ TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark) {
     if (candidate.numbers > best.numbers)
       best = candidate;
   }
-  if (best.numbers == 0) {
-    throw file.format_error("is not a TIFF, PNG or PNM picture, and holds no table of numbers.",
-                            "Check that it is the right file.");
-  }
+  if (best.numbers == 0)
+    throw no_table_error(file);
   if (mark == 0)
     best.syntax.dialect.decimal_mark = find_decimal_mark(file, sample, best.syntax);
   return best.syntax;

@@ -14,6 +14,8 @@ struct TableSyntax {
   ColumnRange columns;
 };
 
+Error no_table_error(const InputFile& file);
+
 // Throws if there are no numbers, or if points and commas could be read in two ways.
 TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark);
 

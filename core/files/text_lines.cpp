@@ -17,6 +17,9 @@ constexpr int byte_order_mark = 0xFEFF;
 constexpr int dos_end_mark = 0x1A;
 
 char to_ascii(int character) {
+  // The full-width forms of East Asian keyboards.
+  if (character >= 0xFF01 && character <= 0xFF5E)
+    return static_cast<char>(character - 0xFF01 + '!');
   switch (character) {
     case 0xA0:    // no-break space
     case 0x2009:  // thin space
@@ -94,9 +97,9 @@ bool TextLines::next(std::string& line) {
                                "Save it in one of these formats.");
     }
     if (line.size() == max_line_bytes) {
-      throw file_.format_error(text("has more than ", max_line_bytes, " characters in line ", number_,
-                                    "."),
-                               "Give each spectrum a line or a column of its own.");
+      throw file_.format_error(
+          text("has more than ", max_line_bytes, " characters in line ", number_, "."),
+          "Give each spectrum a line or a column of its own.");
     }
     line += to_ascii(character);
   }

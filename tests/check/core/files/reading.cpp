@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Text tables and PNM, written out by hand. tests/pipelines/test_linefilesrc.py has the TIFF and PNG
-// files of other programs.
+// Text tables and PNM, written out by hand. tests/pipelines/test_linefilesrc.py has the TIFF and
+// PNG files of other programs.
 #include "core/files/file.h"
 #include "core/text.h"
 #include "tests/check/core/files/read_back.h"
@@ -27,7 +27,10 @@ std::string refusal(std::string_view content) {
 }
 
 Numbers wavelengths_of(std::string_view content, TableOptions options = {}) {
-  return open_text(content, options)->format().description.get(field::wavelengths).value_or(Numbers{});
+  return open_text(content, options)
+      ->format()
+      .description.get(field::wavelengths)
+      .value_or(Numbers{});
 }
 
 std::string widened(std::string_view ascii, size_t unit_bytes, bool is_big_endian) {
@@ -50,12 +53,15 @@ GST_START_TEST(tables_in_every_dialect_give_the_same_values) {
            "1511.5\t-2\t30\n4\t0.25\t6000\n",
            "1511,5\t-2\t30\n4\t0,25\t6000\n",
            "sep=;\n1511,5;-2;30\n4;0,25;6000\n",
-           "1.511,5;\xE2\x88\x92" "2;30\n4;0,25;6.000\n",
-           "1\xC2\xA0" "511,5;-2;30\n4;2,5e-1;6 000\n",
+           "1.511,5;\xE2\x88\x92"
+           "2;30\n4;0,25;6.000\n",
+           "1\xC2\xA0"
+           "511,5;-2;30\n4;2,5e-1;6 000\n",
            "  1511.5   -2  30\n     4 0.25 6000\n",
            "\"1,511.5\",\"-2\",\"30\"\n4,0.25,\"6,000\"\n",
            "\"1511,5\",-2,30\n4,\"0,25\",6000\n",
-           "Lamp 3 at 25 \xB0" "C\nIntegration time,100\na,b,c\n1511.5,-2,30\n# off\n4,0.25,6000\n>>End<<\n",
+           "Lamp 3 at 25 \xB0"
+           "C\nIntegration time,100\na,b,c\n1511.5,-2,30\n# off\n4,0.25,6000\n>>End<<\n",
            "first,1511.5,-2,30\n2024-01-02 10:00,4,0.25,6000\n",
            ",0,1,2\n0,1511.5,-2,30\n1,4,0.25,6000\n",
        })
@@ -91,7 +97,8 @@ GST_START_TEST(wavelengths_are_found_in_a_row_or_a_column) {
            "Pixel,Wavelength,A,B\n0,400,7,8\n1,400.51,3,2\n2,401.04,9,6\n3,401.59,1,4\n",
            "pixel,0,1,2,3\nnm,400,400.51,401.04,401.59\nA,7,3,9,1\nB,8,2,6,4\n",
            "time,400,400.51,401.04,401.59\n0.1,7,3,9,1\n0.2,8,2,6,4\n",
-           "Pixels: 4\n\t\t400\t400.51\t401.04\t401.59\nMon 10:00\t17\t7\t3\t9\t1\nMon 10:01\t77\t8\t2\t6\t4\n",
+           "Pixels: 4\n\t\t400\t400.51\t401.04\t401.59\nMon 10:00\t17\t7\t3\t9\t1\nMon "
+           "10:01\t77\t8\t2\t6\t4\n",
        }) {
     expect_rows(content, {{7, 3, 9, 1}, {8, 2, 6, 4}});
     const Numbers polynomial = wavelengths_of(content);
@@ -152,7 +159,12 @@ GST_START_TEST(a_fault_in_a_table_is_named_and_never_skipped) {
   assert_contains(refusal("1,2,3\n4,5,6\n7,8,9,10\n"), "4 numbers in line 3, but 3");
   assert_contains(refusal("1,2,3\nsecond run\n7,8,9\n"), "\"second run\" in line 2");
   assert_contains(refusal("1,2,,4,5,6\n"), "nothing in line 1, column 3");
+  assert_contains(refusal("NaN,401,401.5,402\n7,3,9,1\n8,2,6,4\n"), "\"NaN\" in line 1");
+  assert_contains(refusal("nm,a,b\nx,7,8\n401,3,2\n401.5,9,6\n402,1,4\n"), "\"x\" in line 2");
+  assert_contains(refusal("nm,a\n,7\n401,3\n401.5,9\n402,1\n"), "nothing in line 2");
+  assert_contains(refusal("counts,wavelength\n7,400\n3,401\n"), "wavelengths in column 2");
   assert_contains(refusal("Only words\n"), "no table of numbers");
+  assert_contains(refusal("Made in 1985, 1986 and later\n"), "no table of numbers");
   assert_contains(refusal("\xFF\xD8\xFF\xE0\0\x10JFIF"sv), "not a TIFF, PNG or PNM picture");
   assert_contains(refusal(""), "\"input\" is empty");
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// What the writers promise at each moment of a recording. tests/pipelines/test_linefilesink.py reads
-// their files with other programs.
+// What the writers promise at each moment of a recording. tests/pipelines/test_linefilesink.py
+// reads their files with other programs.
 #include <sys/resource.h>
 
 #include "core/files/encoder.h"
@@ -71,7 +71,9 @@ GST_START_TEST(every_format_comes_back_with_its_description) {
   for (int pixels = 0; pixels <= static_cast<int>(PixelFormat::rgba_float); ++pixels) {
     for (const size_t width : {1, 13}) {
       format.line = {static_cast<PixelFormat>(pixels), width};
-      const auto create = [&] { return create_picture(folder / kind.name, format, kind.compression); };
+      const auto create = [&] {
+        return create_picture(folder / kind.name, format, kind.compression);
+      };
       if (format.line.is_float() && std::string_view(kind.name).ends_with("png")) {
         assert_contains(thrown_by(create), "PNG has no floating-point samples");
         continue;
@@ -127,7 +129,8 @@ GST_START_TEST(a_full_disk_keeps_what_fitted) {
           }
         });
       }
-      assert_contains(error, text(kind.name, "\": File too large. The lines that fitted are kept."));
+      assert_contains(error,
+                      text(kind.name, "\": File too large. The lines that fitted are kept."));
       const Rows kept = read_back(folder / kind.name);
       fail_unless(kept.size() >= flushed && kept == first_rows(rows, kept.size()));
     }
