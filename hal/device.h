@@ -33,6 +33,8 @@ class Device {
 
   // Applies to a later line; each record tells the exposure that its line really had.
   virtual void set_exposure(const Exposures& exposure_us) = 0;
+  // What set_exposure() accepts as the device is configured.
+  virtual ExposureRange exposure_range() const { return {10, 1e6}; }
   // Starts one line, with Trigger::software.
   virtual void trigger() = 0;
 

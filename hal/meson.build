@@ -1,4 +1,6 @@
 hal_sources = files('open_device.cpp')
+# Pixel loops, which need -O3 to vectorise.
+hal_kernel_sources = []
 
 foreach part : ['sensors', 'sim', 'usb', 'sts', 'bridge']
   if fs.exists(part / 'meson.build')
@@ -6,7 +8,11 @@ foreach part : ['sensors', 'sim', 'usb', 'sts', 'bridge']
   endif
 endforeach
 
+hal_kernels_lib = static_library('linescan-hal-kernels', hal_kernel_sources,
+  cpp_args: ['-O3', '-fno-math-errno', '-fno-trapping-math'],
+  dependencies: core_dep)
 hal_lib = shared_library('linescan-hal', hal_sources,
+  link_whole: hal_kernels_lib,
   dependencies: [core_dep, usb_dep, glib_dep, zlib_dep],
   kwargs: private_install)
 hal_dep = declare_dependency(link_with: hal_lib, dependencies: core_dep)

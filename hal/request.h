@@ -14,6 +14,11 @@ enum class Trigger { free_run, encoder, external, software };
 // Red, green, blue. A grey sensor uses the first.
 using Exposures = std::array<double, 3>;
 
+struct ExposureRange {
+  double min_us = 0;
+  double max_us = 0;
+};
+
 struct Request {
   std::string sensor = "elis-1024";
   unsigned resolution = 0;
@@ -38,6 +43,12 @@ struct Request {
   // The rig's mechanics, which only the user knows: travel in the sensor's plane.
   double line_advance_um = 0;
   double encoder_pitch_um = 0;
+
+  // For the STS: spectra without its own corrections, scans that it averages into a line, and its
+  // lamp-enable pin.
+  bool raw = false;
+  unsigned averages = 1;
+  bool lamp = false;
 };
 
 }  // namespace linescan

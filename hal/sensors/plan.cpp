@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/sensors/plan.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "hal/sensors/timing.h"
+
+namespace linescan {
+namespace {
+
+constexpr unsigned default_held_reads = 16;
+constexpr unsigned default_ramp_reads = 8;
+
+Resolution choose_resolution(const Sensor& sensor, unsigned name) {
+  std::string known;
+  for (const Resolution& resolution : sensor.resolutions) {
+    if (name == 0 || name == resolution.name)
+      return resolution;
+    known += text(known.empty() ? "" : ", ", resolution.name);
+  }
+  throw Error(Error::Kind::settings, text("The ", sensor.name, " has no resolution ", name, "."),
+              text("Set resolution to one of ", known, "."));
+}
+
+void check_mode(const Sensor& sensor, const Request& request) {
+  if (std::find(sensor.modes.begin(), sensor.modes.end(), request.mode) == sensor.modes.end()) {
+    std::string known;
+    for (const Mode mode : sensor.modes)
+      known += text(known.empty() ? "" : ", ", name_of(mode));
+    throw Error(Error::Kind::settings,
+                text("The ", sensor.name, " has no mode ", name_of(request.mode), "."),
+                text("Set mode to one that it has: ", known, "."));
+  }
+  if (request.mode == Mode::dpr && request.trigger != Trigger::free_run) {
+    throw Error(Error::Kind::settings,
+                "In mode dpr the pixels never stop integrating, so no trigger can start a line.",
+                "Set mode=standard, or trigger=free-run.");
+  }
+  if (!request.anti_blooming && sensor.clocking != Clocking::dual_output_ccd) {
+    throw Error(Error::Kind::settings, text("The ", sensor.name, " has no switch for blooming."),
+                "Set anti-blooming=true.");
+  }
+}
+
+unsigned choose_reads(const Sensor& sensor, const Request& request) {
+  const Mode mode = request.mode;
+  if (mode == Mode::ndro || mode == Mode::adaptive || mode == Mode::ramp) {
+    if (request.reads > 0)
+      return request.reads;
+    return mode == Mode::ramp ? default_ramp_reads : default_held_reads;
+  }
+  if (request.reads > 1) {
+    throw Error(Error::Kind::settings,
+                text("In mode ", name_of(mode), " the ", sensor.name,
+                     " reads each exposure once, not ", request.reads, " times."),
+                sensor.clocking == Clocking::shuttered_cmos ? "Set mode=ndro, or reads=1."
+                                                            : "Set reads=1.");
+  }
+  return 1;
+}
+
+unsigned choose_dies(const Plan& plan) {
+  if (plan.sensor.clocking != Clocking::cascaded_cis)
+    return 1;
+  // One die's worth is left for the cells that are not active.
+  const size_t most = max_width / plan.resolution.pixels - 1;
+  if (plan.request.dies < 1 || plan.request.dies > most) {
+    throw Error(Error::Kind::settings,
+                text("A module has 1 to ", most, " dies, not ", plan.request.dies, "."),
+                text("Set dies=", std::clamp<size_t>(plan.request.dies, 1, most), "."));
+  }
+  return plan.request.dies;
+}
+
+CellRun choose_region(const CellLayout& layout, const Request& request) {
+  const CellRun whole = request.overscan ? CellRun{0, layout.cells} : layout.active;
+  if (request.offset_x >= whole.count) {
+    throw Error(Error::Kind::settings,
+                text("An offset of ", request.offset_x, " lies outside the line's ", whole.count,
+                     " pixels."),
+                text("Set offset-x=", whole.count - 1, " or less."));
+  }
+  const size_t rest = whole.count - request.offset_x;
+  if (request.width > rest) {
+    throw Error(Error::Kind::settings,
+                text("A width of ", request.width, " from pixel ", request.offset_x,
+                     " runs past the line's ", whole.count, " pixels."),
+                text("Set width=", rest, " or less."));
+  }
+  return {whole.first + request.offset_x, request.width > 0 ? request.width : rest};
+}
+
+unsigned choose_encoder_divider(const Plan& plan) {
+  const Request& request = plan.request;
+  if (request.encoder_divider > 0 || request.encoder_pitch_um <= 0)
+    return std::max(request.encoder_divider, 1U);
+  const double advance_um =
+      request.line_advance_um != 0 ? std::abs(request.line_advance_um) : plan.pixel_pitch_um();
+  return static_cast<unsigned>(
+      std::clamp(std::round(advance_um / request.encoder_pitch_um), 1.0, 1e9));
+}
+
+// The part of `run` that is delivered, in the line's columns.
+CellRun delivered_part(const CellRun& run, const CellRun& region) {
+  const size_t first = std::clamp(run.first, region.first, region.end());
+  return {first - region.first, std::clamp(run.end(), region.first, region.end()) - first};
+}
+
+void describe_columns(const Plan& plan, Description& description) {
+  const CellRun& active = plan.layout.active;
+  description.set(field::offset_x,
+                  static_cast<int>(std::max(plan.region.first, active.first) - active.first));
+  if (!plan.request.overscan)
+    return;
+  const CellRun seen = delivered_part(active, plan.region);
+  description.set(field::active_start, static_cast<int>(seen.first));
+  description.set(field::active_width, static_cast<int>(seen.count));
+  Numbers shielded;
+  for (const CellRun& run : plan.layout.shielded) {
+    if (const CellRun part = delivered_part(run, plan.region); part.count > 0)
+      shielded.insert(shielded.end(), {double(part.first), double(part.count)});
+  }
+  if (!shielded.empty())
+    description.set(field::shielded, shielded);
+}
+
+void describe_geometry(const Plan& plan, Description& description) {
+  const Sensor& sensor = plan.sensor;
+  const Request& request = plan.request;
+  description.set(field::pixel_pitch, plan.pixel_pitch_um());
+  if (request.encoder_pitch_um > 0)
+    description.set(field::encoder_pitch, request.encoder_pitch_um);
+  if (request.trigger == Trigger::encoder && request.encoder_pitch_um > 0) {
+    description.set(
+        field::line_advance,
+        std::copysign(plan.encoder_divider * request.encoder_pitch_um, request.line_advance_um));
+  } else if (request.line_advance_um != 0) {
+    description.set(field::line_advance, request.line_advance_um);
+  }
+  if (sensor.colours > 1) {
+    description.set(field::row_spacing, sensor.row_spacing_um);
+    description.set(field::row_order, "rgb");
+  }
+  if (sensor.taps > 1)
+    description.set(field::taps, static_cast<int>(sensor.taps));
+  if (sensor.clocking == Clocking::cascaded_cis) {
+    description.set(field::die_width, static_cast<int>(plan.resolution.pixels));
+    description.set(field::die_gap, sensor.die_gap_um / plan.pixel_pitch_um());
+  }
+}
+
+}  // namespace
+
+Plan make_plan(const Request& request) {
+  return make_plan(find_sensor(request.sensor), request);
+}
+
+Plan make_plan(const Sensor& sensor, const Request& request) {
+  check_mode(sensor, request);
+  Plan plan{sensor, request, choose_resolution(sensor, request.resolution)};
+  plan.dies = choose_dies(plan);
+  plan.layout =
+      parse_cell_layout(request.cell_layout.empty() ? sensor.cell_layout : request.cell_layout,
+                        plan.resolution.pixels * plan.dies);
+  plan.region = choose_region(plan.layout, request);
+  plan.reads = choose_reads(sensor, request);
+  plan.encoder_divider = choose_encoder_divider(plan);
+  settle_timing(plan);
+  return plan;
+}
+
+StreamFormat stream_format(const Plan& plan, const FrontEnd& front_end) {
+  const size_t colours = plan.sensor.colours;
+  StreamFormat format{{colours > 1 ? PixelFormat::rgba16 : PixelFormat::gray16, plan.region.count}};
+  const bool period_varies = plan.mode() == Mode::adaptive && plan.request.line_rate_hz == 0;
+  if (!plan.is_triggered() && !period_varies)
+    format.line_rate_hz = 1e6 * plan.reads / plan.timing.period_us;
+
+  Description& description = format.description;
+  description.set(field::sensor, plan.sensor.name);
+  description.set(field::mode, std::string(name_of(plan.mode())));
+  description.set(field::resolution, static_cast<int>(plan.resolution.name));
+  description.set(field::adc_bits, static_cast<int>(front_end.adc_bits));
+  description.set(field::saturation, std::floor(front_end.saturation()));
+  const Exposures& exposure = plan.timing.exposure_us;
+  description.set(field::exposure_time, Numbers(exposure.begin(), exposure.begin() + colours));
+  description.set(field::reads, static_cast<int>(plan.reads));
+  describe_columns(plan, description);
+  describe_geometry(plan, description);
+  return format;
+}
+
+}  // namespace linescan

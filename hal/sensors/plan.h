@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A request that has been checked against a sensor, with every automatic value settled. The
+// simulator and the bridge both work from it.
+#pragma once
+
+#include "core/description.h"
+#include "hal/request.h"
+#include "hal/sensors/cell_layout.h"
+#include "hal/sensors/sensor.h"
+
+namespace linescan {
+
+// One cycle is one exposure with all of its reads.
+//
+//   shuttered, frame modes   reset | exposure | read x reads | idle
+//   shuttered, adaptive      the same; the exposure is the longest allowed, and may end sooner
+//   shuttered, ramp          reset | exposure | read | idle, with read k (from 1) starting at
+//                            k / reads of the exposure. The shutter holds the pixels during each.
+//   shuttered, dpr           read | idle; the exposure is the period less one clock
+//   CCD                      transfer | read | idle, while the next exposure ends with the period
+//   CIS                      read | idle; the exposure is the period
+//   CCD or CIS, triggered    trigger | exposure | transfer | read. A CIS begins its exposure with
+//                            a readout that is thrown away.
+struct Timing {
+  Exposures exposure_us{};  // all alike for grey
+  double period_us = 0;     // with a trigger, the shortest possible
+};
+
+struct Plan {
+  Sensor sensor;
+  Request request;
+  Resolution resolution;
+  unsigned dies = 1;
+  CellLayout layout;
+  // The cells that are delivered.
+  CellRun region;
+
+  unsigned reads = 1;
+  unsigned encoder_divider = 1;
+  double pixel_rate_hz = 0;
+  Timing timing;
+
+  Mode mode() const { return request.mode; }
+  bool is_triggered() const { return request.trigger != Trigger::free_run; }
+  double pixel_pitch_um() const { return sensor.pixel_pitch_um * resolution.binning; }
+  double pixel_period_us() const { return 1e6 / pixel_rate_hz; }
+  // One read of all cells, with the transfer before it.
+  double readout_us() const {
+    return static_cast<double>(layout.cells + sensor.transfer_periods) * pixel_period_us();
+  }
+  // Samples in one whole readout.
+  size_t samples() const { return layout.cells * sensor.colours; }
+};
+
+// These refuse what the sensor cannot do, naming the limit and a value that works.
+Plan make_plan(const Request& request);
+Plan make_plan(const Sensor& sensor, const Request& request);
+// The timing for another exposure at the same clock. The period follows, unless the request fixes
+// the line rate.
+Timing timing_for(const Plan& plan, const Exposures& exposure_us);
+// What timing_for() accepts.
+ExposureRange exposure_range(const Plan& plan);
+
+// What lies between the chip and the stream. Levels are in 16-bit counts.
+struct FrontEnd {
+  unsigned adc_bits = 16;
+  double black = 0.04 * 65535;
+  double swing = 0.92 * 65535;
+
+  // Leaves room for the pixels' own offsets, which move the level at which each one clips.
+  double saturation() const { return black + 0.97 * swing; }
+};
+
+// The line advance comes from the request, or from the encoder that triggers the lines.
+StreamFormat stream_format(const Plan& plan, const FrontEnd& front_end);
+
+}  // namespace linescan
