@@ -230,10 +230,10 @@ GstFlowReturn FilterDriver::chain(BufferPtr buffer) {
       return;
     }
     input_.read(buffer.get(), *input_format_);
-    if (work_ == Work::transform)
-      transform(std::move(buffer));
-    else
+    if (work_ == Work::process)
       process(buffer.get());
+    else if (filter_->admits(input_.records()))
+      transform(std::move(buffer));
     flow = output_.commit();
   });
   return flow;

@@ -51,6 +51,9 @@ class LineFilter {
   // Asked before begin() and before each buffer. Return true to have plan() called.
   virtual bool refresh_settings() { return false; }
 
+  // For Work::transform: asked once for each buffer, which false drops.
+  virtual bool admits(std::span<const LineRecord> /*records*/) { return true; }
+
   // Rows come without padding, and without a loss among them. `out` may be the memory of `in`, and
   // has the same records.
   virtual void transform(const ConstLines& /*in*/, const Lines& /*out*/) {}
