@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "core/framing/frame_sink.h"
+#include "core/framing/line_ring.h"
+#include "core/framing/options.h"
+
+namespace linescan {
+
+// Cuts the lines of one object after another into frames that keep to the height and the overlap.
+// Without a trigger, the whole stream is one object.
+class FrameCutter {
+ public:
+  FrameCutter(const LineFormat& format, const FramingOptions& options, FrameSink& sink);
+
+  // One row.
+  void add(const ConstLines& line);
+  // The object's next line, if there is one, starts another frame.
+  void end_frame(FrameEnd end);
+  void end_object(FrameEnd end);
+  void note_loss() { frame_.after_loss = true; }
+  // Forgets the frame in progress.
+  void reset();
+
+ private:
+  FrameSink& sink_;
+  size_t row_limit_;
+  bool has_fixed_height_;
+  // From this row on, a frame's lines may be needed for the next one's overlap.
+  size_t first_kept_row_;
+  LineRing overlap_;
+  FrameInfo frame_;
+};
+
+}  // namespace linescan

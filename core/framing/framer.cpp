@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/framing/framer.h"
+
+#include <cmath>
+#include <utility>
+
+namespace linescan {
+namespace {
+
+// The value `step` steps of `steps` along the way. The difference is signed, so a counter may wrap.
+template <typename Counter>
+Counter counter_between(Counter from, Counter to, Counter unknown, uint64_t step, uint64_t steps) {
+  if (from == unknown || to == unknown)
+    return unknown;
+  const auto start = static_cast<uint64_t>(from);
+  const auto distance = static_cast<int64_t>(static_cast<uint64_t>(to) - start);
+  const double share = static_cast<double>(step) / static_cast<double>(steps);
+  return static_cast<Counter>(start + std::llround(static_cast<double>(distance) * share));
+}
+
+LineRecord stand_in_record(const LineRecord& before, const LineRecord& after, uint64_t step,
+                           uint64_t steps) {
+  const auto pts_at = [&](uint64_t at) {
+    return counter_between(before.pts_ns, after.pts_ns, unknown_time, at, steps);
+  };
+  LineRecord record{
+      .line_number = before.line_number + step,
+      .device_time_ns =
+          counter_between(before.device_time_ns, after.device_time_ns, unknown_time, step, steps),
+      .encoder_position = counter_between(before.encoder_position, after.encoder_position,
+                                          unknown_position, step, steps),
+      .inputs = before.inputs,
+      .flags = LineRecord::filled,
+      .pts_ns = pts_at(step)};
+  if (record.pts_ns != unknown_time && after.pts_ns >= before.pts_ns)
+    record.duration_ns = pts_at(step + 1) - record.pts_ns;
+  return record;
+}
+
+}  // namespace
+
+Framer::Framer(const LineFormat& format, const FramingOptions& options, FrameSink& sink)
+    : options_(options), sink_(sink), black_line_(format, 1) {
+  fill_black(format, black_line_.lines().row(0));
+}
+
+void Framer::process(const ConstLines& lines) {
+  for (size_t row = 0; row < lines.rows(); ++row) {
+    const LineRecord& record = lines.records[row];
+    const std::optional<uint64_t> lost = std::exchange(lost_, std::nullopt);
+    if (lost && previous_)
+      bridge_loss(*lost, record);
+    else if (follows_pause(record))
+      hand_over();
+    take(lines.slice(row, 1));
+    previous_ = record;
+  }
+}
+
+void Framer::reset() {
+  previous_.reset();
+  lost_.reset();
+}
+
+void Framer::bridge_loss(uint64_t lost, const LineRecord& next) {
+  const bool wants_fill = options_.lost == LostLines::fill;
+  const bool fills = wants_fill && lost <= options_.max_fill;
+  note_loss(options_.lost == LostLines::split || (wants_fill && !fills));
+  for (uint64_t step = 1; fills && previous_ && step <= lost; ++step) {
+    black_line_.lines().records[0] = stand_in_record(*previous_, next, step, lost + 1);
+    take(black_line_.lines());
+  }
+}
+
+// The timestamps tell of a pause too, so a recording is cut as the live stream was.
+bool Framer::follows_pause(const LineRecord& next) const {
+  return options_.timeout_us > 0 && previous_ && next.pts_ns != unknown_time &&
+         next.pts_ns > previous_->pts_ns &&
+         (next.pts_ns - previous_->pts_ns) / 1000 > options_.timeout_us;
+}
+
+}  // namespace linescan

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/framing/waterfall.h"
+
+#include <utility>
+
+namespace linescan {
+
+Waterfall::Waterfall(const LineFormat& format, const FramingOptions& options, FrameSink& sink)
+    : Framer(format, options, sink),
+      lines_(format, options.height),
+      clock_(options.waterfall_rate_hz) {}
+
+void Waterfall::take(const ConstLines& line) {
+  lines_.push(line);
+  unseen_rows_ = std::min(unseen_rows_ + 1, lines_.size());
+  // A view that has fallen behind must not spend its time on pictures of the lines that it lost.
+  const LineRecord& record = line.records.front();
+  if (!(record.flags & LineRecord::filled) && clock_.is_due(record.pts_ns))
+    hand_over();
+}
+
+void Waterfall::note_loss(bool split) {
+  if (split) {
+    hand_over();
+    lines_.clear();
+  }
+  after_loss_ = true;
+}
+
+void Waterfall::hand_over() {
+  if (unseen_rows_ == 0)
+    return;
+  FrameInfo frame{.end = FrameEnd::waterfall,
+                  .repeated_rows = lines_.size() - std::exchange(unseen_rows_, 0),
+                  .after_loss = std::exchange(after_loss_, false)};
+  for (size_t row = 0; row < lines_.size(); ++row)
+    sink().append(lines_[row], frame);
+  frame.pts_ns = lines_[lines_.size() - 1].records.front().pts_ns;
+  sink().end_frame(frame);
+}
+
+void Waterfall::reset() {
+  Framer::reset();
+  lines_.clear();
+  clock_.reset();
+  unseen_rows_ = 0;
+  after_loss_ = false;
+}
+
+}  // namespace linescan

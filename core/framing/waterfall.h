@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "core/framing/framer.h"
+#include "core/framing/line_ring.h"
+#include "core/view/display_clock.h"
+
+namespace linescan {
+
+// Frames of the newest lines at a display's rate. They fill from the top, and then scroll up.
+class Waterfall : public Framer {
+ public:
+  Waterfall(const LineFormat& format, const FramingOptions& options, FrameSink& sink);
+
+  void hand_over() override;
+  void drain() override { hand_over(); }
+  void reset() override;
+
+ private:
+  void take(const ConstLines& line) override;
+  void note_loss(bool split) override;
+
+  LineRing lines_;
+  DisplayClock clock_;
+  size_t unseen_rows_ = 0;
+  bool after_loss_ = false;
+};
+
+}  // namespace linescan
