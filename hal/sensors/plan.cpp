@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/correct/columns.h"
 #include "core/error.h"
 #include "core/text.h"
 #include "hal/sensors/timing.h"
@@ -113,6 +114,11 @@ void describe_columns(const Plan& plan, Description& description) {
   const CellRun& active = plan.layout.active;
   description.set(field::offset_x,
                   static_cast<int>(std::max(plan.region.first, active.first) - active.first));
+  size_t black_pixels = 0;
+  for (const CellRun& run : plan.layout.shielded)
+    black_pixels += run.count;
+  if (black_pixels > 0)
+    description.set(field::black_pixels, static_cast<int>(black_pixels));
   if (!plan.request.overscan)
     return;
   const CellRun seen = delivered_part(active, plan.region);
