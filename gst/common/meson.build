@@ -3,7 +3,7 @@ common_deps = [core_dep, linescan_dep, gst_base_dep, gst_video_dep]
 common_lib = shared_library('linescan-common',
   'caps.cpp', 'filter_driver.cpp', 'guard.cpp', 'line_buffer.cpp', 'line_filter.cpp', 'line_input.cpp',
   'line_output.cpp', 'line_pool.cpp', 'loss_reporter.cpp', 'properties.cpp',
-  fs.exists('line_source.cpp') ? ['line_source.cpp'] : [],
+  'line_source.cpp', 'source_driver.cpp',
   dependencies: common_deps,
   kwargs: private_install)
 common_dep = declare_dependency(link_with: common_lib, dependencies: common_deps)
