@@ -7,24 +7,22 @@
 .source 4 dark float
 .source 4 gain float
 .floatparam 4 offset
-.floatparam 4 top
-.param 4 highest_valid
+.param 2 highest_valid
+.temp 2 raw
 .temp 2 word
-.temp 4 raw
 .temp 4 value
-convubw word, in
-convuwl raw, word
-convlf value, raw
+convubw raw, in
+convuwl value, raw
+convlf value, value
 subf value, value, dark
 mulf value, value, gain
 addf value, value, offset
-maxf value, value, 0
-minf value, value, top
 convfl value, value
-cmpgtsl raw, raw, highest_valid
-orl value, value, raw
-convlw word, value
-convwb out, word
+convssslw word, value
+cmpgtsw raw, raw, highest_valid
+shruw raw, raw, 1
+maxsw word, word, raw
+convsuswb out, word
 
 .function linescan_orc_dark_flat_u16
 .dest 2 out uint16_t
@@ -32,21 +30,22 @@ convwb out, word
 .source 4 dark float
 .source 4 gain float
 .floatparam 4 offset
-.floatparam 4 top
-.param 4 highest_valid
-.temp 4 raw
+.param 2 highest_valid
+.temp 2 raw
+.temp 2 word
 .temp 4 value
-convuwl raw, in
-convlf value, raw
+loadw raw, in
+convuwl value, raw
+convlf value, value
 subf value, value, dark
 mulf value, value, gain
 addf value, value, offset
-maxf value, value, 0
-minf value, value, top
 convfl value, value
-cmpgtsl raw, raw, highest_valid
-orl value, value, raw
-convlw out, value
+convsuslw word, value
+subusw raw, raw, highest_valid
+cmpeqw raw, raw, 0
+xorw raw, raw, -1
+orw out, word, raw
 
 .function linescan_orc_dark_flat_f32
 .dest 4 out float

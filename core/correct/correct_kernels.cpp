@@ -30,10 +30,9 @@ template <typename Sample>
         static_cast<Sample>(std::min<uint16_t>(terms.highest_valid, top<Sample>));
     for (size_t i = 0; i < out.size(); ++i) {
       const Sample raw = in[i];
-      float value = (static_cast<float>(raw) - dark[i]) * gain[i] + offset;
-      value = value < top<Sample> ? value : top<Sample>;
-      value = value > 0 ? value : 0;
-      const auto rounded = static_cast<Sample>(static_cast<int32_t>(value));
+      const auto value =
+          static_cast<int32_t>((static_cast<float>(raw) - dark[i]) * gain[i] + offset);
+      const auto rounded = static_cast<Sample>(std::min<int32_t>(std::max(value, 0), top<Sample>));
       out[i] = rounded | (raw > highest_valid ? top<Sample> : Sample{0});
     }
   }
@@ -55,10 +54,10 @@ void dark_flat_orc(std::span<Sample> out, const Sample* in, const DarkFlatTerms&
     linescan_orc_dark_flat_f32(out.data(), in, terms.dark, terms.gain, terms.pedestal, out.size());
   } else if constexpr (sizeof(Sample) == 2) {
     linescan_orc_dark_flat_u16(out.data(), in, terms.dark, terms.gain, terms.pedestal + 0.5F,
-                               top<Sample>, terms.highest_valid, out.size());
+                               terms.highest_valid, out.size());
   } else {
     linescan_orc_dark_flat_u8(out.data(), in, terms.dark, terms.gain, terms.pedestal + 0.5F,
-                              top<Sample>, terms.highest_valid, out.size());
+                              std::min<int>(terms.highest_valid, top<Sample>), out.size());
   }
 }
 
@@ -81,12 +80,27 @@ uint32_t reciprocal_of(uint32_t count) {
   return UINT32_MAX / count;
 }
 
+// The dividend is kept half a unit, 0.5 / count of a quotient, from where truncation would turn. Up
+// to this count that is twice the error of single precision, whose multiplication is faster.
+constexpr uint32_t most_reads_as_float = 32;
+
 template <typename Sample>
 [[gnu::always_inline]] inline void take_mean_twin(std::span<Sample> out, uint32_t* sum,
-                                                  uint32_t count) {
+                                                  const Sample* last, uint32_t count) {
+  const uint32_t half = count / 2;
+  if (count <= most_reads_as_float) {
+    const float offset = static_cast<float>(half) + 0.5F;
+    const float reciprocal = 1.0F / static_cast<float>(count);
+    for (size_t i = 0; i < out.size(); ++i) {
+      const auto total = static_cast<float>(static_cast<int32_t>(sum[i] + last[i]));
+      out[i] = static_cast<Sample>(static_cast<int32_t>((total + offset) * reciprocal));
+      sum[i] = 0;
+    }
+    return;
+  }
   const uint32_t reciprocal = reciprocal_of(count);
   for (size_t i = 0; i < out.size(); ++i) {
-    const uint32_t total = sum[i] + count / 2;
+    const uint32_t total = sum[i] + last[i] + half;
     const auto quotient = static_cast<uint32_t>(uint64_t{total} * reciprocal >> 32);
     out[i] = static_cast<Sample>(quotient + (total - quotient * count >= count ? 1 : 0));
     sum[i] = 0;
@@ -94,7 +108,8 @@ template <typename Sample>
 }
 
 template <typename Sample>
-void take_mean_orc(std::span<Sample> out, uint32_t* sum, uint32_t count) {
+void take_mean_orc(std::span<Sample> out, uint32_t* sum, const Sample* last, uint32_t count) {
+  sum_read_orc<Sample>({sum, out.size()}, last);
   if constexpr (sizeof(Sample) == 2)
     linescan_orc_take_mean_u16(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
   else
@@ -135,7 +150,7 @@ const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
 }
 
 template <typename Sample>
-const Kernel<void(std::span<Sample>, uint32_t*, uint32_t)>& take_mean_kernel() {
+const Kernel<void(std::span<Sample>, uint32_t*, const Sample*, uint32_t)>& take_mean_kernel() {
   static constexpr auto kernel = make_kernel<take_mean_twin<Sample>>(take_mean_orc<Sample>);
   return kernel;
 }

@@ -9,6 +9,10 @@
 
 namespace linescan {
 
+// For integer samples these keep the product within 32 bits, where it is clipped.
+inline constexpr double greatest_gain = 16000;
+inline constexpr double greatest_dark = UINT16_MAX;
+
 struct DarkFlatTerms {
   const float* dark = nullptr;
   const float* gain = nullptr;
@@ -29,9 +33,10 @@ inline constexpr uint32_t max_reads = 65536;
 template <typename Sample>
 const Kernel<void(std::span<uint32_t> sum, const Sample* in)>& sum_read_kernel();
 
-// out = sum / count, exactly, with halves rounded up. Clears `sum`.
+// out = (sum + last) / count, exactly, with halves rounded up. Clears `sum`.
 template <typename Sample>
-const Kernel<void(std::span<Sample> out, uint32_t* sum, uint32_t count)>& take_mean_kernel();
+const Kernel<void(std::span<Sample> out, uint32_t* sum, const Sample* last, uint32_t count)>&
+take_mean_kernel();
 
 // For each sample, over its reads before the first that reaches the limit: how many there are, and
 // the sums of their rise since the first read, and of that rise times the read's time.

@@ -2,6 +2,7 @@
 #include "core/correct/dark_flat.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <utility>
 
@@ -13,16 +14,25 @@
 namespace linescan {
 namespace {
 
-// A block is walked in strips of this many samples, whose tables stay in the first-level cache.
-constexpr size_t strip_samples = 2048;
+// A block is walked in strips of columns, whose tables stay in the first-level cache. The processor
+// cannot foresee that order, so each piece is fetched some rows ahead.
+constexpr size_t strip_samples = 512;
+constexpr size_t rows_ahead = 4;
+constexpr size_t cache_line_bytes = 64;
 
 // Outside these shares of the flat's level, the lamp is off or the strip is covered.
 constexpr double dimmest_lamp = 0.25;
 constexpr double brightest_lamp = 4;
 constexpr double lamp_resolution = 2e-5;
 
-// Keeps the products finite, whatever a float reference holds.
-constexpr double greatest_gain = 1e9;
+// Inlined by force: as a function it has no effect that the compiler knows of, and would be
+// dropped.
+template <typename Sample>
+[[gnu::always_inline]] inline void prefetch_strip(std::span<const Sample> row, size_t first) {
+  const size_t end = std::min(first + strip_samples, row.size());
+  for (size_t i = first; i < end; i += cache_line_bytes / sizeof(Sample))
+    __builtin_prefetch(&row[i]);
+}
 
 }  // namespace
 
@@ -102,19 +112,22 @@ double DarkFlat::response_at(size_t x, size_t colour) const {
 
 void DarkFlat::fill_tables() {
   const LineFormat& line = output_.line;
+  const double most_dark = line.is_float() ? FLT_MAX : greatest_dark;
+  const double most_gain = line.is_float() ? FLT_MAX : greatest_gain;
   // Alpha keeps these, which take any integer to full scale.
   dark_.assign(line.samples(), static_cast<float>(-line.full_scale()));
   gain_.assign(line.samples(), 1);
   for (size_t colour = 0; colour < line.colours(); ++colour) {
     for (size_t x = 0; x < line.width; ++x)
-      dark_[x * line.channels() + colour] = static_cast<float>(dark_at(x, colour));
+      dark_[x * line.channels() + colour] =
+          static_cast<float>(std::clamp(dark_at(x, colour), -most_dark, most_dark));
     if (calibration_.response.empty())
       continue;
     const double white = options_.target * line.full_scale() / (1 + lamp_[colour].drift());
     for (size_t x = columns_.active_begin(); x < columns_.active_end(); ++x) {
       const double response = response_at(x, colour);
       gain_[x * line.channels() + colour] =
-          response > 0 ? static_cast<float>(std::min(white / response, greatest_gain)) : 0;
+          response > 0 ? static_cast<float>(std::min(white / response, most_gain)) : 0;
     }
   }
 }
@@ -204,13 +217,20 @@ template <typename Sample>
 void DarkFlat::correct_linear(const ConstLines& in, const Lines& out) const {
   auto* const kernel = dark_flat_kernel<Sample>().active();
   const size_t samples = dark_.size();
-  const size_t step = in.rows() > 1 ? strip_samples : samples;
+  const size_t rows = in.rows();
+  const bool in_strips = rows >= rows_ahead;
+  const size_t step = in_strips ? strip_samples : samples;
   for (size_t first = 0; first < samples; first += step) {
     const size_t count = std::min(step, samples - first);
     const DarkFlatTerms terms{&dark_[first], &gain_[first], static_cast<float>(options_.pedestal),
                               highest_valid_};
-    for (size_t y = 0; y < in.rows(); ++y)
+    for (size_t y = 0; y < rows; ++y) {
+      if (y + rows_ahead < rows)
+        prefetch_strip(in.row<Sample>(y + rows_ahead), first);
+      else if (in_strips)
+        prefetch_strip(in.row<Sample>(y + rows_ahead - rows), first + step);
       kernel(out.row<Sample>(y).subspan(first, count), &in.row<Sample>(y)[first], terms);
+    }
   }
 }
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include <array>
-#include <vector>
 
+#include "core/correct/aligned_vector.h"
 #include "core/correct/calibration.h"
 
 namespace linescan {
@@ -54,8 +54,8 @@ class DarkFlat {
   std::array<LevelTracker, unknown_black.size()> black_;
   std::array<LevelTracker, 3> lamp_;
   // For each sample, alpha included, with the drift worked in.
-  std::vector<float> dark_;
-  std::vector<float> gain_;
+  AlignedVector<float> dark_;
+  AlignedVector<float> gain_;
 
   bool watches_exposure_ = false;
   std::array<double, 3> exposure_us_{};

@@ -89,6 +89,8 @@ void ReadCombiner::process(const ConstLines& in, RowSink& out) {
     if (position.index + 1 == position.count)
       drain(out);
   }
+  if (mean_)
+    mean_->release_row();
 }
 
 ReadCombiner::Position ReadCombiner::position_of(const LineRecord& record) {

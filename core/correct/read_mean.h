@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/correct/aligned_vector.h"
 #include "core/lines.h"
 
 namespace linescan {
@@ -14,8 +15,10 @@ class ReadMean {
  public:
   explicit ReadMean(const LineFormat& format);
 
-  // Takes up to max_reads rows.
+  // Takes up to max_reads rows. The row is borrowed until the next call of any kind, so that the
+  // last one can be added and divided in one pass.
   void add(std::span<const std::byte> row);
+  void release_row();
   // Writes the mean of at least one row, with halves rounded up, and starts afresh.
   void take(std::span<std::byte> out);
   void clear();
@@ -23,8 +26,10 @@ class ReadMean {
  private:
   LineFormat format_;
   uint32_t count_ = 0;
+  const std::byte* borrowed_ = nullptr;
+  std::vector<std::byte> zero_row_;
   // The format decides which of the two is used.
-  std::vector<uint32_t> sums_;
+  AlignedVector<uint32_t> sums_;
   std::vector<double> float_sums_;
 };
 

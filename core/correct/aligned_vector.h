@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A table for the kernels. It starts on a cache line, so that no vector load straddles two.
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+namespace linescan {
+
+template <typename T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t alignment{64};
+
+  CacheLineAllocator() = default;
+  template <typename Other>
+  explicit CacheLineAllocator(const CacheLineAllocator<Other>& /*other*/) {}
+
+  T* allocate(size_t count) { return static_cast<T*>(operator new(count * sizeof(T), alignment)); }
+  void deallocate(T* table, size_t /*count*/) { operator delete(table, alignment); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+
+template <typename T>
+using AlignedVector = std::vector<T, CacheLineAllocator<T>>;
+
+}  // namespace linescan
