@@ -14,6 +14,8 @@ namespace {
 
 // A response within this many standard errors of 0 is no light.
 constexpr double unlit_errors = 4;
+// Black levels that differ by more than this many have drifted.
+constexpr double drift_errors = 5;
 // Two darks differ by 0 or less in half of their pixels, even where their noise is unknown.
 constexpr double most_unlit_share = 0.4;
 constexpr double black_resolution_of_scale = 1e-7;
@@ -52,7 +54,7 @@ class Calibrator {
       use_dark();
     else
       use_shielded_level();
-    if (result_.subtracts_dark)
+    if (result_.subtracts_dark && options_.linearise)
       result_.nonlinearity = Nonlinearity(stream_.description);
     if (flat_ && !is_applied(ReferenceKind::flat, *flat_, "flat"))
       use_flat();
@@ -81,10 +83,9 @@ class Calibrator {
     result_.dark = dark_->mean;
     result_.subtracts_dark = true;
     result_.tracks_black = options_.track_black && !is_offset_free(stream_.description);
-    // A level is the mean of several shielded pixels, so it has less noise than one.
+    // A level has at most the noise of one pixel.
     for (size_t index = 0; index < unknown_black.size(); ++index)
-      result_.black_anchors[index] = {dark_->black[index], dark_->rows, dark_->noise / 2,
-                                      resolution()};
+      result_.black_anchors[index] = {dark_->black[index], dark_->rows, dark_->noise, resolution()};
   }
 
   // A recorded level serves for as long as the lines bring none of their own.
@@ -114,12 +115,33 @@ class Calibrator {
     return levels;
   }
 
+  // Of the difference between a sample's means in the flat and in the dark.
+  double standard_error() const {
+    return dark_ ? dark_->noise * std::sqrt(1.0 / dark_->rows + 1.0 / flat_->rows)
+                 : flat_->noise / std::sqrt(flat_->rows);
+  }
+
+  // The sensor may have warmed up between the two recordings.
+  std::vector<double> dark_at_time_of_flat() const {
+    BlackLevels drift = unknown_black;
+    for (size_t index = 0; index < drift.size(); ++index) {
+      const float change = flat_->black[index] - dark_->black[index];
+      if (options_.track_black && dark_->rows > 1 &&
+          std::abs(change) > drift_errors * standard_error())
+        drift[index] = change;
+    }
+    std::vector<double> levels = spread(drift);
+    for (size_t at = 0; at < levels.size(); ++at)
+      levels[at] += dark_->mean[at];
+    return levels;
+  }
+
   // What the flat would have been without light.
   std::vector<double> dark_of_flat() {
     const Description& own = flat_->format.description;
     if (dark_ && own.has_correction("dark") == dark_->format.description.has_correction("dark") &&
         own.has_correction("ramp") == dark_->format.description.has_correction("ramp"))
-      return dark_->mean;
+      return dark_at_time_of_flat();
     if (is_offset_free(*flat_))
       return spread(unknown_black);
     if (options_.track_black && !std::isnan(flat_->black[0]))
@@ -131,7 +153,7 @@ class Calibrator {
   void use_flat() {
     const std::vector<double> dark = dark_of_flat();
     const double least =
-        dark_ ? unlit_errors * dark_->noise * std::sqrt(1.0 / dark_->rows + 1.0 / flat_->rows) : 0;
+        std::min(unlit_errors * standard_error(), surely_lit_share * stream_.line.full_scale());
     // The stream may have been linearised upstream, by coefficients that the flat still carries.
     const Description& own = flat_->format.description;
     Nonlinearity nonlinearity;

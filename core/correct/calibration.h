@@ -22,6 +22,7 @@ struct DarkFlatOptions {
   std::string bad_pixels;  // columns between commas
   bool keep_saturated = true;
   double saturation = 0;  // counts; 0 follows the stream
+  bool linearise = true;
   // Columns that always see white; a width of 0 leaves the lamp's drift alone.
   unsigned white_start = 0;
   unsigned white_width = 0;

@@ -33,6 +33,7 @@ class Columns {
   bool is_active(size_t x) const { return x >= active_begin_ && x < active_end_; }
   bool has_shielded() const { return !shielded_.empty(); }
 
+  size_t taps() const { return taps_; }
   // Which of the BlackLevels applies.
   size_t black_index(size_t x, size_t colour) const {
     return line_.is_colour() ? colour : (x + tap_phase_) % taps_;

@@ -51,6 +51,9 @@ DarkFlat::DarkFlat(const StreamFormat& stream, References references,
     highest_valid_ =
         static_cast<uint16_t>(std::ceil(saturation_of(stream, options.saturation)) - 1);
   describe_output();
+  // Alpha keeps these, which take any integer to full scale.
+  dark_.assign(stream.line.samples(), static_cast<float>(-stream.line.full_scale()));
+  gain_.assign(stream.line.samples(), 1);
   reset();
 }
 
@@ -95,7 +98,8 @@ void DarkFlat::reset() {
   for (size_t index = 0; index < black_.size(); ++index)
     black_[index] = LevelTracker(calibration_.black_anchors[index]);
   lamp_.fill(LevelTracker({.level = 1, .resolution = lamp_resolution}));
-  fill_tables();
+  fill_dark();
+  fill_gain();
 }
 
 double DarkFlat::dark_at(size_t x, size_t colour) const {
@@ -110,24 +114,33 @@ double DarkFlat::response_at(size_t x, size_t colour) const {
   return response - black_[columns_.black_index(x, colour)].drift();
 }
 
-void DarkFlat::fill_tables() {
+void DarkFlat::fill_dark() {
   const LineFormat& line = output_.line;
-  const double most_dark = line.is_float() ? FLT_MAX : greatest_dark;
-  const double most_gain = line.is_float() ? FLT_MAX : greatest_gain;
-  // Alpha keeps these, which take any integer to full scale.
-  dark_.assign(line.samples(), static_cast<float>(-line.full_scale()));
-  gain_.assign(line.samples(), 1);
+  const double most = line.is_float() ? FLT_MAX : greatest_dark;
+  const size_t colours = line.colours();
+  const size_t channels = line.channels();
+  for (size_t colour = 0; colour < colours; ++colour) {
+    for (size_t first = 0; first < columns_.taps(); ++first) {
+      const double drift = black_[columns_.black_index(first, colour)].drift();
+      for (size_t x = first; x < line.width; x += columns_.taps()) {
+        const double dark = calibration_.dark[x * colours + colour] + drift;
+        dark_[x * channels + colour] = static_cast<float>(std::clamp(dark, -most, most));
+      }
+    }
+  }
+}
+
+void DarkFlat::fill_gain() {
+  if (calibration_.response.empty())
+    return;
+  const LineFormat& line = output_.line;
+  const double most = line.is_float() ? FLT_MAX : greatest_gain;
   for (size_t colour = 0; colour < line.colours(); ++colour) {
-    for (size_t x = 0; x < line.width; ++x)
-      dark_[x * line.channels() + colour] =
-          static_cast<float>(std::clamp(dark_at(x, colour), -most_dark, most_dark));
-    if (calibration_.response.empty())
-      continue;
     const double white = options_.target * line.full_scale() / (1 + lamp_[colour].drift());
     for (size_t x = columns_.active_begin(); x < columns_.active_end(); ++x) {
       const double response = response_at(x, colour);
       gain_[x * line.channels() + colour] =
-          response > 0 ? static_cast<float>(std::min(white / response, most_gain)) : 0;
+          response > 0 ? static_cast<float>(std::min(white / response, most)) : 0;
     }
   }
 }
@@ -146,8 +159,11 @@ void DarkFlat::apply(const ConstLines& in, const Lines& out) {
     if (black_moved || lamp_moved) {
       correct(in.slice(done, row - done), out.slice(done, row - done));
       done = row;
-      fill_tables();
     }
+    if (black_moved)
+      fill_dark();
+    if (lamp_moved || (black_moved && calibration_.response_holds_black))
+      fill_gain();
   }
   correct(in.slice(done, in.rows() - done), out.slice(done, in.rows() - done));
   for (LineRecord& record : out.records)

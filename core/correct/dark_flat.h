@@ -35,7 +35,8 @@ class DarkFlat {
   bool follow_lamp(const ConstLines& in, size_t row);
   double dark_at(size_t x, size_t colour) const;
   double response_at(size_t x, size_t colour) const;
-  void fill_tables();
+  void fill_dark();
+  void fill_gain();
 
   void correct(const ConstLines& in, const Lines& out) const;
   template <typename Sample>

@@ -13,13 +13,14 @@ namespace {
 // Wider patches are not made up: they are shadow, or the end of the light.
 constexpr size_t widest_repair = 8;
 
-// Such a pixel would need a gain of over 200.
-constexpr double dead_share_of_scale = 1.0 / 256;
 constexpr double dead_share_of_neighbours = 1.0 / 8;
 
 constexpr double hot_share_of_range = 0.1;
 // In median deviations; about 12 standard deviations of an even pattern.
 constexpr double hot_deviations = 18;
+// More than these are a pattern, such as one tap's offset.
+constexpr size_t few_hot_pixels = 4;
+constexpr double few_hot_share = 0.02;
 
 // The window holds an even count of neighbours on each side, so that the pixel's own tap of two has
 // the majority.
@@ -36,7 +37,7 @@ double median_around(std::span<const double> levels, size_t x) {
 
 void mark_dead(std::span<const double> response, double full_scale, std::vector<bool>& defective) {
   for (size_t x = 0; x < response.size(); ++x) {
-    if (response[x] < dead_share_of_scale * full_scale &&
+    if (response[x] < surely_lit_share * full_scale &&
         response[x] < dead_share_of_neighbours * median_around(response, x))
       defective[x] = true;
   }
@@ -51,10 +52,15 @@ void mark_hot(std::span<const double> dark, double range, std::vector<bool>& def
   for (double& level : deviations)
     level = std::abs(level - typical);
   const double limit = std::max(hot_deviations * median_of(deviations), hot_share_of_range * range);
+  std::vector<size_t> hot;
   for (size_t x = 0; x < dark.size(); ++x) {
     if (dark[x] - typical > limit && dark[x] - median_around(dark, x) > limit)
-      defective[x] = true;
+      hot.push_back(x);
   }
+  if (hot.size() > few_hot_pixels && hot.size() > few_hot_share * dark.size())
+    return;
+  for (const size_t x : hot)
+    defective[x] = true;
 }
 
 size_t plan_repairs(const std::vector<bool>& defective, const Columns& columns, size_t channels,

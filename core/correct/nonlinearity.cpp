@@ -14,8 +14,11 @@ constexpr double greatest_divisor = 4;
 
 Nonlinearity::Nonlinearity(const Description& description) {
   const Numbers coefficients = description.get(field::nonlinearity).value_or(Numbers{});
+  // The coefficients are for levels as they were read, not for rates.
+  if (description.has_correction("linearised") || description.has_correction("ramp"))
+    return;
   // A device that was never calibrated stores zeros.
-  if (!description.has_correction("linearised") && !coefficients.empty() && coefficients[0] > 0)
+  if (!coefficients.empty() && coefficients[0] > 0)
     coefficients_ = coefficients;
 }
 

@@ -11,7 +11,7 @@ namespace linescan {
 class Nonlinearity {
  public:
   Nonlinearity() = default;
-  // Empty if the stream has no coefficients, or has been linearised.
+  // Empty if the stream has no coefficients, or has been linearised or fitted.
   explicit Nonlinearity(const Description& description);
 
   bool empty() const { return coefficients_.empty(); }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "core/correct/columns.h"
 #include "core/correct/correct_kernels.h"
@@ -27,10 +28,10 @@ float ramp_saturation(const StreamFormat& input, double chosen) {
 
 }  // namespace
 
-RampFit::RampFit(const StreamFormat& input, double saturation)
+RampFit::RampFit(const StreamFormat& input, double saturation, Nonlinearity nonlinearity)
     : input_(input.line),
       saturation_(ramp_saturation(input, saturation)),
-      nonlinearity_(input.description),
+      nonlinearity_(std::move(nonlinearity)),
       counts_(input_.samples()),
       sums_(input_.samples()),
       moments_(input_.samples()),

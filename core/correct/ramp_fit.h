@@ -17,7 +17,7 @@ namespace linescan {
 class RampFit {
  public:
   // `saturation` is in the input's counts; 0 takes it from the stream.
-  RampFit(const StreamFormat& input, double saturation);
+  RampFit(const StreamFormat& input, double saturation, Nonlinearity nonlinearity);
 
   void add(std::span<const std::byte> row);
   void clear() { reads_ = 0; }

@@ -24,8 +24,7 @@ size_t reads_of(const Description& description, const ReadOptions& options) {
 }  // namespace
 
 bool is_raw_ramp(const Description& description) {
-  const auto mode = description.get(field::mode);
-  return (mode == "ramp" || mode == "adaptive") && description.get(field::reads).value_or(1) > 1;
+  return description.get(field::mode) == "ramp" && description.get(field::reads).value_or(1) > 1;
 }
 
 ReadCombiner::ReadCombiner(const StreamFormat& input, const ReadOptions& options,
@@ -51,10 +50,11 @@ ReadCombiner::ReadCombiner(const StreamFormat& input, const ReadOptions& options
     description.add_correction("mean");
     return;
   }
-  ramp_.emplace(input, options.saturation);
+  const Nonlinearity nonlinearity = options.linearise ? Nonlinearity(description) : Nonlinearity();
+  ramp_.emplace(input, options.saturation, nonlinearity);
   description.add_correction("ramp");
   description.set(field::ramp_reads, static_cast<int>(reads_));
-  Nonlinearity(description).describe_applied(description);
+  nonlinearity.describe_applied(description);
   description.erase(field::saturation);
   description.erase(field::black_level);
   description.erase(field::black_pixels);

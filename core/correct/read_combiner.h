@@ -25,6 +25,7 @@ struct ReadOptions {
   ReadMode mode = ReadMode::automatic;
   PartialGroup partial = PartialGroup::drop;
   double saturation = 0;  // for a ramp, in counts; 0 follows the stream
+  bool linearise = true;  // for a ramp
 };
 
 // Whether the stream's reads were taken while the pixels integrated, and are still separate.

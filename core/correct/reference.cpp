@@ -7,7 +7,6 @@
 
 #include "core/correct/median.h"
 #include "core/correct/read_combiner.h"
-#include "core/error.h"
 #include "core/files/picture.h"
 #include "core/text.h"
 
@@ -63,12 +62,14 @@ unsigned ramp_reads_of(const PictureReader& reader, const Description& stream) {
   return fits ? reads : 0;
 }
 
-ReferenceAverager average_ramps(PictureReader& reader, unsigned reads, const Description& stream) {
-  StreamFormat input = reader.format();
-  if (!stream.has_correction("linearised"))
-    input.description.erase(field::nonlinearity);
+ReferenceAverager average_ramps(PictureReader& reader, unsigned reads, const Description& stream,
+                                double saturation) {
+  const ReadOptions options{.reads = reads,
+                            .mode = ReadMode::ramp,
+                            .saturation = saturation,
+                            .linearise = stream.has_correction("linearised")};
   ReadCombiner::Listener unheard;
-  ReadCombiner combiner(input, {.reads = reads, .mode = ReadMode::ramp}, unheard);
+  ReadCombiner combiner(reader.format(), options, unheard);
   AveragingSink sink(combiner.output());
   read_rows(reader, [&](const ConstLines& row) { combiner.process(row, sink); });
   return sink.finish();
@@ -164,13 +165,20 @@ Reference ReferenceAverager::result() const {
   return reference;
 }
 
-Reference read_reference(const std::string& path, const StreamFormat& stream, double saturation) {
-  const std::unique_ptr<PictureReader> reader = open_picture(path);
+Reference read_reference(const std::string& path, const StreamFormat& stream, double saturation,
+                         const WarningHandler& warn) {
+  const std::unique_ptr<PictureReader> reader =
+      open_picture(path, {.expected_width = stream.line.width});
+  if (const std::string warning = reader->warning(); !warning.empty())
+    warn(warning);
+  if (saturation == 0 && !reader->format().description.get(field::saturation))
+    saturation = stream.description.get(field::saturation).value_or(0);
   const double to_stream = stream.line.full_scale() / reader->format().line.full_scale();
+  const double own_saturation = saturation / to_stream;
   const unsigned ramp_reads = ramp_reads_of(*reader, stream.description);
-  const ReferenceAverager averager = ramp_reads > 1
-                                         ? average_ramps(*reader, ramp_reads, stream.description)
-                                         : average_rows(*reader, saturation / to_stream);
+  const ReferenceAverager averager =
+      ramp_reads > 1 ? average_ramps(*reader, ramp_reads, stream.description, own_saturation)
+                     : average_rows(*reader, own_saturation);
   if (averager.rows() == 0) {
     throw Error(Error::Kind::format,
                 text("The reference \"", path, "\" does not hold one whole exposure."),

@@ -7,6 +7,7 @@
 
 #include "core/correct/columns.h"
 #include "core/description.h"
+#include "core/error.h"
 
 namespace linescan {
 
@@ -56,6 +57,8 @@ class ReferenceAverager {
 
 // Averages the file in the counts of `stream`, whatever its own depth. If the stream has been
 // through a ramp fit and the file holds the reads of ramps, they are fitted in the same way.
-Reference read_reference(const std::string& path, const StreamFormat& stream, double saturation);
+// With a `saturation` of 0, the file's own level applies, or else the stream's.
+Reference read_reference(const std::string& path, const StreamFormat& stream, double saturation,
+                         const WarningHandler& warn);
 
 }  // namespace linescan

@@ -13,7 +13,10 @@ ReferenceCapture::ReferenceCapture(const StreamFormat& stream, size_t lines, std
     : lines_(lines),
       location_(std::move(location)),
       averager_(stream, saturation),
-      kept_(stream.line, location_.empty() ? 0 : lines) {}
+      kept_(stream.line, location_.empty() ? 0 : lines) {
+  if (!location_.empty())
+    check_picture_path(location_);
+}
 
 void ReferenceCapture::add(const ConstLines& lines) {
   for (size_t row = 0; row < lines.rows() && !is_complete(); ++row) {

@@ -10,7 +10,7 @@ namespace linescan {
 
 class ReferenceCapture {
  public:
-  // With an empty `location`, the rows are not kept for save().
+  // With an empty `location`, the rows are not kept for save(). Throws if it cannot be written.
   ReferenceCapture(const StreamFormat& stream, size_t lines, std::string location,
                    double saturation);
 

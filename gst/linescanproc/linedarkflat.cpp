@@ -70,7 +70,7 @@ class DarkFlatFilter : public LineFilter {
  public:
   explicit DarkFlatFilter(GstElement* element) : LineFilter(element), store_(element) {}
 
-  // A wrong path fails the state change, before any sink has opened its file.
+  // A wrong path fails the state change, without waiting for a source to start.
   void start() override {
     Settings settings = store_.get();
     for (const ReferenceKind kind : kinds) {
@@ -164,13 +164,12 @@ class DarkFlatFilter : public LineFilter {
     if (settings_.path[kind].empty())
       return nullptr;
     return std::make_shared<Reference>(
-        read_reference(settings_.path[kind], stream, settings_.saturation));
+        read_reference(settings_.path[kind], stream, settings_.saturation, warner()));
   }
 
   // Changes nothing if it throws.
   void use(const References& references) {
-    corrector_ = std::make_unique<DarkFlat>(
-        stream_, references, settings_, [this](const std::string& message) { warn_once(message); });
+    corrector_ = std::make_unique<DarkFlat>(stream_, references, settings_, warner());
     references_ = references;
     defects_ = corrector_->defects();
     GST_INFO_OBJECT(element(), "Calibrated, with %u samples to repair", defects());
@@ -257,11 +256,13 @@ class DarkFlatFilter : public LineFilter {
   }
 
   // Each change of a property calibrates anew, and would repeat the warnings.
-  void warn_once(const std::string& message) {
-    if (std::find(warnings_.begin(), warnings_.end(), message) != warnings_.end())
-      return;
-    warnings_.push_back(message);
-    post_warning(element(), message);
+  WarningHandler warner() {
+    return [this](const std::string& message) {
+      if (std::find(warnings_.begin(), warnings_.end(), message) != warnings_.end())
+        return;
+      warnings_.push_back(message);
+      post_warning(element(), message);
+    };
   }
 
   SettingsStore<Settings> store_;
@@ -336,6 +337,9 @@ void install_properties(gpointer element_class) {
                   "Input level in counts from which a pixel is saturated (0: from the stream, or "
                   "full scale)"},
                  &Settings::saturation, 0, UINT16_MAX);
+  properties.add({"linearise", "Linearise",
+                  "Correct nonlinearity, where the stream has coefficients", playing},
+                 &Settings::linearise);
   properties.add(
       {"white-start", "White start", "First column of a strip that always sees white", playing},
       &Settings::white_start, 0, max_width - 1);

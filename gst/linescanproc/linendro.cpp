@@ -62,7 +62,8 @@ class Ndro : public LineFilter, private ReadCombiner::Listener {
     combiner_ = std::make_unique<ReadCombiner>(input, settings_, listener);
     GST_INFO_OBJECT(element(), "%zu reads an exposure, %s", combiner_->reads(),
                     combiner_->is_ramp() ? "fitted" : "averaged");
-    if (combiner_->is_ramp() && input.description.get(field::mode) == "ndro") {
+    const auto mode = input.description.get(field::mode);
+    if (combiner_->is_ramp() && (mode == "ndro" || mode == "adaptive")) {
       post_warning(element(),
                    "The stream's reads are of one held charge, so they have no rate. Use "
                    "mode=mean here, or mode=ramp on the source.");
@@ -179,6 +180,9 @@ void install_properties(gpointer element_class) {
                   "Level in counts from which a ramp's reads are left out (0: from the stream, or "
                   "full scale)"},
                  &Settings::saturation, 0, UINT16_MAX);
+  properties.add({"linearise", "Linearise",
+                  "Correct a ramp's nonlinearity, where the stream has coefficients"},
+                 &Settings::linearise);
   properties.add_read_only(
       g_param_spec_uint64("incomplete", "Incomplete", "Exposures that have lacked reads", 0,
                           G_MAXUINT64, 0,
