@@ -1,0 +1,1 @@
+check_suites += {'correct-kernels': {'sources': files('kernels.cpp')}}

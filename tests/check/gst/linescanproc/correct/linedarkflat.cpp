@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// linedarkflat's use of the description, and its references while playing.
+#include "core/text.h"
+#include "tests/check/gst/linescanproc/correct/scene.h"
+
+using namespace linescan;
+using namespace linescan::test;
+
+namespace {
+
+// With this, the flat comes out at 13107.
+constexpr const char* fifth = "linedarkflat target=0.2";
+
+void capture(Harness& harness, const char* signal, unsigned lines, const char* location = nullptr) {
+  g_signal_emit_by_name(harness.element(), signal, lines, location);
+}
+
+// The next linedarkflat-reference message, as text.
+std::string pop_reference(Harness& harness) {
+  const MessagePtr message = harness.pop_message(GST_MESSAGE_ELEMENT);
+  return message
+             ? StringPtr(gst_structure_to_string(gst_message_get_structure(message.get()))).get()
+             : "";
+}
+
+Row answer_to(Harness& harness, const Row& row) {
+  fail_unless_equals_int(harness.push(Rows{row}), GST_FLOW_OK);
+  return harness.pull_rows().back();
+}
+
+std::string error_for(const StreamFormat& recorded, const StreamFormat& stream) {
+  const TempDir dir;
+  Harness harness("linedarkflat dark=" + record(dir / "d.tif", recorded, {{1, 2}}));
+  harness.set_stream(stream);
+  fail_if(harness.push(Rows{{5, 5}}) == GST_FLOW_OK);
+  return harness.pop_error();
+}
+
+}  // namespace
+
+GST_START_TEST(without_references_buffers_pass_untouched) {
+  Harness harness("linedarkflat");
+  harness.set_stream(grey(2));
+  harness.push(Rows{{1, 65535}});
+  const Output output = std::move(harness.pull().at(0));
+  fail_unless((output.rows == Rows{{1, 65535}}));
+  fail_unless(output.records.empty() && output.format.stream.description.empty());
+}
+GST_END_TEST
+
+GST_START_TEST(saturated_samples_stay_saturated) {
+  const TempDir dir;
+  StreamFormat stream{{PixelFormat::rgba16, 2}};
+  stream.description.set(field::saturation, 60000);
+  // Gains of 1, 1/2 and 1/3 would turn a white highlight orange.
+  const std::string element = text(
+      fifth, " flat=", record(dir / "f.tif", stream, {{13107, 26214, 39321, 13107, 26214, 39321}}));
+  const Rows in{{60000, 60000, 60000, 59999, 59998, 59997}};
+  fail_unless((filtered(element, stream, in) == Rows{{65535, 65535, 65535, 59999, 29999, 19999}}));
+  fail_unless((filtered(element + " keep-saturated=false", stream, in) ==
+               Rows{{60000, 30000, 20000, 59999, 29999, 19999}}));
+  fail_unless((filtered(element + " saturation=59998", stream, in) ==
+               Rows{{65535, 65535, 65535, 65535, 65535, 19999}}));
+}
+GST_END_TEST
+
+GST_START_TEST(repairs_stay_within_their_die) {
+  StreamFormat stream = grey(8);
+  const Rows in{{10, 20, 0, 0, 500, 0, 0, 800}};
+  const char* const element = "linedarkflat bad-pixels=2,3,5,6";
+  fail_unless((filtered(element, stream, in) == Rows{{10, 20, 180, 340, 500, 600, 700, 800}}));
+  stream.description.set(field::die_width, 4);
+  fail_unless((filtered(element, stream, in) == Rows{{10, 20, 20, 20, 500, 600, 700, 800}}));
+}
+GST_END_TEST
+
+GST_START_TEST(overscan_columns_get_no_gain) {
+  const TempDir dir;
+  StreamFormat stream = grey(4);
+  stream.description.set(field::active_start, 2);
+  stream.description.set(field::active_width, 2);
+  const std::string element =
+      text(fifth, " dark=", record(dir / "d.tif", stream, {{100, 100, 100, 100}}),
+           " flat=", record(dir / "f.tif", stream, {{100, 101, 4469, 4469}}));
+  fail_unless((filtered(element, stream, {{103, 104, 110, 120}}) == Rows{{3, 4, 30, 60}}));
+}
+GST_END_TEST
+
+GST_START_TEST(nonlinearity_is_corrected_above_the_dark) {
+  const TempDir dir;
+  StreamFormat stream = grey(3);
+  stream.description.set(field::nonlinearity, {1, -1e-5});
+  const std::string dark = " dark=" + record(dir / "d.tif", stream, {{500, 500, 500}});
+  const Rows in{{500, 10500, 20500}};
+  // 10000 / 0.9 and 20000 / 0.8
+  fail_unless((filtered("linedarkflat" + dark, stream, in) == Rows{{0, 11111, 25000}}));
+  fail_unless(
+      (filtered("linedarkflat linearise=false" + dark, stream, in) == Rows{{0, 10000, 20000}}));
+  const std::string flat = " flat=" + record(dir / "f.tif", stream, {{20500, 20500, 20500}});
+  fail_unless((filtered(fifth + dark + flat, stream, in) == Rows{{0, 5825, 13107}}));
+}
+GST_END_TEST
+
+GST_START_TEST(a_correction_is_described_and_not_made_twice) {
+  const TempDir dir;
+  const std::string element = "linedarkflat dark=" + record(dir / "d.tif", grey(2), {{10, 20}});
+  Harness harness(element + " ! " + element);
+  harness.set_stream(grey(2));
+  harness.push(Rows{{100, 100}});
+  const Output output = std::move(harness.pull().at(0));
+  fail_unless((output.rows == Rows{{90, 80}}));
+  fail_unless(output.format.stream.description.get(field::corrections) == "dark");
+  assert_contains(harness.pop_warning(), "d.tif\" is not applied");
+}
+GST_END_TEST
+
+GST_START_TEST(a_reference_of_other_pixels_is_refused) {
+  StreamFormat stream = grey(2);
+  stream.description.set(field::sensor, "ccd181");
+  StreamFormat other = stream;
+  other.description.set(field::offset_x, 8);
+  assert_contains(error_for(other, stream), "d.tif\" was recorded with offset-x=8");
+  other.description.set(field::sensor, "elis-1024");
+  assert_contains(error_for(other, stream), "d.tif\" is from the sensor elis-1024");
+  other = stream;
+  other.description.add_correction("dark");
+  assert_contains(error_for(other, stream), "d.tif\" has corrections that the stream lacks");
+}
+GST_END_TEST
+
+GST_START_TEST(another_mode_or_exposure_is_warned_of_once) {
+  const TempDir dir;
+  StreamFormat stream = grey(1);
+  stream.description.set(field::mode, "standard");
+  stream.description.set(field::exposure_time, {100});
+  Harness harness("linedarkflat dark=" + record(dir / "d.tif", stream, {{10}}));
+  const auto warning_at = [&](double exposure_us) {
+    LineBlock block = to_block(stream.line, {{50}});
+    block.lines().records[0].exposure_us.fill(exposure_us);
+    harness.set_stream(stream);
+    fail_unless_equals_int(harness.push(block.lines()), GST_FLOW_OK);
+    return harness.pop_warning();
+  };
+  fail_unless(warning_at(100.5).empty());
+  assert_contains(warning_at(200),
+                  "d.tif\" was recorded at an exposure of 100 us, but the stream's is 200");
+  fail_unless(warning_at(300).empty());
+  stream.description.set(field::mode, "dpr");
+  assert_contains(warning_at(100),
+                  "d.tif\" was recorded in mode standard, but the stream is in mode dpr");
+  fail_unless(harness.pull_rows() == Rows(4, {40}));
+}
+GST_END_TEST
+
+GST_START_TEST(captured_references_are_used_and_saved) {
+  const TempDir dir;
+  Harness harness(fifth);
+  harness.set_stream(grey(2));
+  fail_unless((answer_to(harness, {7, 7}) == Row{7, 7}));
+
+  capture(harness, "capture-dark", 2, (dir / "d.tif").c_str());
+  harness.push(Rows{{90, 200}, {110, 200}, {999, 999}}, 3);
+  assert_contains(pop_reference(harness),
+                  "kind=(string)dark, success=(boolean)true, lines=(uint)2");
+  fail_unless((answer_to(harness, {1100, 1200}) == Row{1000, 1000}));
+
+  capture(harness, "capture-flat", 3, (dir / "f.png").c_str());
+  harness.push(Rows(3, {4469, 13307}));
+  assert_contains(pop_reference(harness),
+                  "kind=(string)flat, success=(boolean)true, lines=(uint)3");
+  fail_unless((answer_to(harness, {1100, 1200}) == Row{3000, 1000}));
+
+  fail_unless((filtered(text(fifth, " dark=", dir / "d.tif", " flat=", dir / "f.png"), grey(2),
+                        {{1100, 1200}}) == Rows{{3000, 1000}}));
+}
+GST_END_TEST
+
+GST_START_TEST(a_failed_capture_changes_nothing) {
+  const TempDir dir;
+  const std::string flat = record(dir / "f.tif", grey(1), {{4369}});
+  Harness harness(text(fifth, " flat=", flat));
+  harness.set_stream(grey(1));
+
+  capture(harness, "capture-flat", 2, flat.c_str());
+  harness.push(Rows(2, {65535}));
+  assert_contains(pop_reference(harness), "success=(boolean)false");
+  assert_contains(harness.pop_warning(), "captured flat reference is saturated");
+  fail_unless(filtered(text(fifth, " flat=", flat), grey(1), {{10}}) == Rows{{30}});
+
+  capture(harness, "capture-flat", 1, (dir / "absent/f.tif").c_str());
+  harness.push(Rows{{13107}});
+  assert_contains(pop_reference(harness), "success=(boolean)false");
+  assert_contains(harness.pop_warning(), "absent/f.tif");
+
+  capture(harness, "capture-dark", 2);
+  fail_unless(answer_to(harness, {10}) == Row{30});
+  harness.send_eos();
+  assert_contains(pop_reference(harness), "success=(boolean)false");
+  assert_contains(harness.pop_warning(), "ended before the dark reference was captured");
+  fail_unless(harness.pop_error().empty());
+}
+GST_END_TEST
+
+GST_START_TEST(references_and_options_change_while_playing) {
+  const TempDir dir;
+  const std::string dark = record(dir / "d.tif", grey(1), {{10}});
+  Harness harness("linedarkflat dark=" + dark);
+  harness.set_stream(grey(1));
+  fail_unless(answer_to(harness, {100}) == Row{90});
+
+  record(dark, grey(1), {{30}});
+  g_object_set(harness.element(), "pedestal", 5.0, nullptr);
+  fail_unless(answer_to(harness, {100}) == Row{95});
+  g_object_set(harness.element(), "dark", dark.c_str(), nullptr);
+  fail_unless(answer_to(harness, {100}) == Row{75});
+
+  g_object_set(harness.element(), "dark", (dir / "absent.tif").c_str(), nullptr);
+  fail_unless(answer_to(harness, {100}) == Row{75});
+  assert_contains(harness.pop_warning(), "absent.tif");
+
+  g_object_set(harness.element(), "dark", nullptr, "pedestal", 0.0, nullptr);
+  fail_unless(answer_to(harness, {100}) == Row{100});
+}
+GST_END_TEST
+
+LINESCAN_SUITE(linedarkflat) {
+  tcase_add_test(tests, without_references_buffers_pass_untouched);
+  tcase_add_test(tests, saturated_samples_stay_saturated);
+  tcase_add_test(tests, repairs_stay_within_their_die);
+  tcase_add_test(tests, overscan_columns_get_no_gain);
+  tcase_add_test(tests, nonlinearity_is_corrected_above_the_dark);
+  tcase_add_test(tests, a_correction_is_described_and_not_made_twice);
+  tcase_add_test(tests, a_reference_of_other_pixels_is_refused);
+  tcase_add_test(tests, another_mode_or_exposure_is_warned_of_once);
+  tcase_add_test(tests, captured_references_are_used_and_saved);
+  tcase_add_test(tests, a_failed_capture_changes_nothing);
+  tcase_add_test(tests, references_and_options_change_while_playing);
+}
