@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/sts/channel.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace linescan::sts {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A reply comes in one burst, so after this long a pause the rest of it is not coming.
+constexpr Clock::duration longest_pause = 1s;
+constexpr int attempts = 3;
+
+}  // namespace
+
+// The first tag differs from any that an earlier user's replies may still carry.
+Channel::Channel(std::unique_ptr<ByteLink> link)
+    : link_(std::move(link)), tag_(static_cast<uint32_t>(Clock::now().time_since_epoch() / 1us)) {}
+
+void Channel::send(Type type, uint32_t argument) {
+  type_ = type;
+  link_->write(encode(type, argument, ++tag_));
+}
+
+Channel::Outcome Channel::await(Clock::time_point deadline) {
+  std::array<uint8_t, 4096> bytes{};
+  for (bool late = false; !take_reply();) {
+    if (late)
+      return parser_.has_leftovers() ? Outcome::damage : Outcome::silence;
+    const auto patience = std::clamp<Clock::duration>(deadline - Clock::now(), 0s, longest_pause);
+    const size_t count = link_->read(bytes, std::chrono::ceil<std::chrono::milliseconds>(patience));
+    const Clock::time_point now = Clock::now();
+    if (count > 0) {
+      parser_.feed(std::span(bytes).first(count));
+      last_byte_ = now;
+    } else if (cancelled_) {
+      throw Cancelled();
+    } else if (parser_.has_leftovers() && now - last_byte_ >= longest_pause) {
+      parser_ = {};
+      return Outcome::damage;
+    }
+    // A reply that has begun may finish, but endless noise must not keep the wait going.
+    late = now >= deadline && (!parser_.has_leftovers() || now - deadline > 2 * longest_pause);
+  }
+  return Outcome::reply;
+}
+
+bool Channel::take_reply() {
+  while (auto reply = parser_.next()) {
+    if (answers_request(*reply)) {
+      reply_ = std::move(*reply);
+      return true;
+    }
+  }
+  return false;
+}
+
+// Not every firmware is known to echo the tag.
+bool Channel::answers_request(const Reply& reply) const {
+  return reply.type == static_cast<uint32_t>(type_) && (reply.tag == tag_ || reply.tag == 0) &&
+         reply.error != error_deferred;
+}
+
+const Reply& Channel::try_ask(Type type, uint32_t argument) {
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    send(type, argument);
+    const Outcome outcome = await(Clock::now() + reply_timeout);
+    if (outcome == Outcome::silence)
+      throw silence();
+    if (outcome == Outcome::reply && reply_.error != error_bad_checksum)
+      return reply_;
+  }
+  throw damage();
+}
+
+const Reply& Channel::ask(Type type, uint32_t argument) {
+  if (try_ask(type, argument).refused)
+    throw refusal();
+  return reply_;
+}
+
+void Channel::set_cancelled(bool cancelled) {
+  cancelled_ = cancelled;
+  link_->set_cancelled(cancelled);
+}
+
+Error Channel::refusal() const {
+  return {Error::Kind::device,
+          text("The device ", name(), " refused to ", purpose(type_), " (NACK, error ",
+               reply_.error, ": ", error_text(reply_.error), ")."),
+          reply_.error == error_unknown_type ? "Its firmware lacks this; do without, or update it."
+                                             : "Unplug it, plug it back in and start again."};
+}
+
+Error Channel::silence() const {
+  return {Error::Kind::device,
+          text("The device ", name(), " is silent: it did not answer the request to ",
+               purpose(type_), "."),
+          "Unplug it, plug it back in and start again."};
+}
+
+Error Channel::damage() const {
+  return {Error::Kind::device,
+          text("The device ", name(), " keeps sending damaged replies to the request to ",
+               purpose(type_), "."),
+          "Try another cable or port."};
+}
+
+}  // namespace linescan::sts

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// One of the STS's two pairs of endpoints: a request goes out, and its reply comes back.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "core/error.h"
+#include "hal/sts/protocol.h"
+#include "hal/usb/byte_link.h"
+
+namespace linescan::sts {
+
+using Clock = std::chrono::steady_clock;
+
+inline constexpr std::chrono::seconds reply_timeout{2};
+
+// Thrown out of a wait, which can be taken up again.
+struct Cancelled {};
+
+class Channel {
+ public:
+  enum class Outcome { reply, silence, damage };
+
+  explicit Channel(std::unique_ptr<ByteLink> link);
+
+  void send(Type type, uint32_t argument = 0);
+  // Waits for the reply to the last request, and passes over replies to any other.
+  Outcome await(Clock::time_point deadline);
+  const Reply& reply() const { return reply_; }
+
+  // Sends and waits, repeating after damage. Throws if no reply comes.
+  const Reply& try_ask(Type type, uint32_t argument = 0);
+  // Also throws if the reply is a refusal.
+  const Reply& ask(Type type, uint32_t argument = 0);
+
+  // Any thread may call this.
+  void set_cancelled(bool cancelled);
+
+  // For what became of the last request.
+  Error refusal() const;
+  Error silence() const;
+  Error damage() const;
+
+  std::string name() const { return link_->name(); }
+
+ private:
+  bool answers_request(const Reply& reply) const;
+  bool take_reply();
+
+  std::unique_ptr<ByteLink> link_;
+  ReplyParser parser_;
+  Type type_ = Type::get_hardware_revision;
+  uint32_t tag_;
+  Reply reply_;
+  Clock::time_point last_byte_;
+  std::atomic<bool> cancelled_ = false;
+};
+
+}  // namespace linescan::sts

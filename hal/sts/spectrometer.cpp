@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/sts/spectrometer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/text.h"
+
+namespace linescan::sts {
+namespace {
+
+using namespace std::chrono_literals;
+using Outcome = Channel::Outcome;
+
+constexpr Type ping = Type::get_hardware_revision;
+// How long a channel may ignore a ping before it is taken to wait for a trigger.
+constexpr auto ping_patience = 250ms;
+// Other programs ask for exposures of up to 85 s.
+constexpr auto longest_foreign_exposure = 90s;
+// Stopping waits for an acquisition only if it is this short.
+constexpr auto longest_parting_wait = 150ms;
+constexpr int most_damaged_in_a_row = 3;
+constexpr unsigned most_coefficients = 16;
+
+constexpr uint32_t start_on_request = 0;
+constexpr uint32_t start_on_rising_edge = 1;
+// Not all drivers trust the device with less.
+constexpr uint32_t shortest_trigger_delay_us = 5;
+constexpr uint32_t detector_thermometer = 0;
+
+// Each scan takes up to 9 ms besides its exposure; a tenth more allows for the device's clock.
+Clock::duration acquisition_time(const Settings& settings) {
+  return (std::chrono::microseconds(settings.exposure_us) + 9ms) * settings.averages * 11 / 10;
+}
+
+bool is_merely_absent(const Reply& reply) {
+  return reply.error == error_nothing_stored || reply.error == error_unknown_type;
+}
+
+}  // namespace
+
+Spectrometer::Spectrometer(std::unique_ptr<ByteLink> spectra, std::unique_ptr<ByteLink> control,
+                           WarningHandler warn)
+    : spectra_(std::move(spectra)), control_(std::move(control)), warn_(std::move(warn)) {
+  greet();
+  for (const uint8_t letter : control_.ask(Type::get_serial).data) {
+    if (letter < ' ' || letter > '~')
+      break;
+    calibration_.serial += static_cast<char>(letter);
+  }
+  calibration_.wavelengths =
+      read_polynomial(Type::get_wavelength_count, Type::get_wavelength_coefficient);
+  calibration_.nonlinearity =
+      read_polynomial(Type::get_nonlinearity_count, Type::get_nonlinearity_coefficient);
+  if (calibration_.wavelengths.empty())
+    warn_(text("The device ", control_.name(), " has no wavelength calibration stored."));
+}
+
+Spectrometer::~Spectrometer() {
+  try {
+    set_cancelled(false);
+    leave_idle();
+  } catch (const std::exception&) {
+    // It is unplugged or stuck, and the next user copes with either.
+  }
+}
+
+// Not every program copes with a spectrum that it did not ask for.
+void Spectrometer::leave_idle() {
+  if (!applied_)
+    return;
+  if (acquiring_ && applied_->trigger == Trigger::external)
+    control_.try_ask(Type::simulate_trigger);
+  if (applied_->lamp)
+    control_.try_ask(Type::set_lamp, 0);
+  if (acquiring_ && (acquisition_time(*applied_) > longest_parting_wait ||
+                     spectra_.await(Clock::now() + reply_timeout) != Outcome::reply))
+    return;
+  // The lamp pin moves only when a spectrum starts.
+  if (applied_->lamp && is_clear_) {
+    spectra_.try_ask(Type::set_trigger_mode, start_on_request);
+    spectra_.ask(Type::set_integration_time, min_exposure_us);
+    spectra_.ask(Type::set_averages, 1);
+    spectra_.ask(Type::acquire_raw);
+  }
+}
+
+void Spectrometer::set_cancelled(bool cancelled) {
+  spectra_.set_cancelled(cancelled);
+  control_.set_cancelled(cancelled);
+}
+
+void Spectrometer::greet() {
+  control_.send(ping);
+  if (control_.await(Clock::now() + ping_patience) != Outcome::reply) {
+    spectra_.send(Type::simulate_trigger);
+    control_.ask(ping);
+  }
+  if (control_.reply().deprecated)
+    warn_(text("The device ", control_.name(), " calls the protocol's version deprecated."));
+}
+
+// Empty if none is stored. Memory that was never written reads as zeros or as NaN.
+Numbers Spectrometer::read_polynomial(Type count_type, Type coefficient_type) {
+  const auto is_stored = [&](Type type, uint32_t index) {
+    const Reply& reply = control_.try_ask(type, index);
+    if (reply.refused && !is_merely_absent(reply))
+      throw control_.refusal();
+    return !reply.refused;
+  };
+  const unsigned count = is_stored(count_type, 0) ? control_.reply().as_byte().value_or(0) : 0;
+  if (count > most_coefficients)
+    return {};
+  Numbers polynomial;
+  for (unsigned index = 0; index < count; ++index) {
+    const auto coefficient =
+        is_stored(coefficient_type, index) ? control_.reply().as_float() : std::nullopt;
+    if (!coefficient)
+      return {};
+    polynomial.push_back(*coefficient);
+  }
+  if (std::all_of(polynomial.begin(), polynomial.end(), [](double term) { return term == 0; }))
+    return {};
+  return polynomial;
+}
+
+float Spectrometer::read_temperature_c() {
+  const Reply& reply = control_.try_ask(Type::get_temperature, detector_thermometer);
+  return reply.refused ? unknown_value : reply.as_float().value_or(unknown_value);
+}
+
+void Spectrometer::prepare(const Settings& settings) {
+  if (!is_clear_)
+    clear_spectra_channel();
+  if (!applied_) {
+    set_all(settings);
+  } else if (applied_->exposure_us != settings.exposure_us) {
+    // Unknown, should the wait be cancelled.
+    applied_->exposure_us = 0;
+    spectra_.ask(Type::set_integration_time, settings.exposure_us);
+  }
+  applied_ = settings;
+}
+
+// A channel answers in order, so whatever comes before the answer to a ping is stale.
+void Spectrometer::clear_spectra_channel() {
+  const Clock::time_point began = Clock::now();
+  bool warned = false;
+  spectra_.send(ping);
+  for (int damaged = 0;;) {
+    const Outcome outcome = spectra_.await(Clock::now() + ping_patience);
+    if (outcome == Outcome::reply)
+      break;
+    if (outcome == Outcome::damage) {
+      if (++damaged == most_damaged_in_a_row)
+        throw spectra_.damage();
+      spectra_.send(ping);
+      continue;
+    }
+    // This ends a wait for a trigger, and shows that the device is alive.
+    control_.try_ask(Type::simulate_trigger);
+    const Clock::duration waited = Clock::now() - began;
+    if (waited > longest_foreign_exposure)
+      throw spectra_.silence();
+    if (waited > reply_timeout && !std::exchange(warned, true)) {
+      warn_(text("The device ", spectra_.name(), " is finishing an exposure that an earlier run ",
+                 "began. Waiting for it; to skip that, unplug it and plug it back in."));
+    }
+  }
+  is_clear_ = true;
+}
+
+// The device keeps what its last user set, and cannot be asked for most of it.
+void Spectrometer::set_all(const Settings& settings) {
+  const bool external = settings.trigger == Trigger::external;
+  // Firmware without trigger modes always starts on request.
+  const Reply& reply =
+      spectra_.try_ask(Type::set_trigger_mode, external ? start_on_rising_edge : start_on_request);
+  if (reply.refused && (external || reply.error != error_unknown_type))
+    throw spectra_.refusal();
+  spectra_.ask(Type::set_integration_time, settings.exposure_us);
+  spectra_.ask(Type::set_trigger_delay, shortest_trigger_delay_us);
+  spectra_.ask(Type::set_single_strobe, 0);
+  spectra_.ask(Type::set_continuous_strobe, 0);
+  spectra_.ask(Type::set_lamp, settings.lamp ? 1 : 0);
+  spectra_.ask(Type::set_averages, settings.averages);
+  spectra_.ask(Type::set_binning, settings.binning);
+  spectra_.ask(Type::set_boxcar, 0);
+}
+
+void Spectrometer::request_spectrum(const Settings& settings) {
+  spectra_.send(settings.raw ? Type::acquire_raw : Type::acquire_corrected);
+  acquiring_ = true;
+  spectrum_bytes_ = 2 * settings.pixels();
+  deadline_ = settings.trigger == Trigger::external
+                  ? Clock::time_point::max()
+                  : Clock::now() + reply_timeout + acquisition_time(settings);
+}
+
+std::span<const uint8_t> Spectrometer::await_spectrum() {
+  const Outcome outcome = spectra_.await(deadline_);
+  acquiring_ = false;
+  if (outcome == Outcome::silence)
+    throw spectra_.silence();
+  const Reply& reply = spectra_.reply();
+  if (outcome == Outcome::reply && reply.refused && reply.error != error_bad_checksum)
+    throw spectra_.refusal();
+  if (outcome == Outcome::reply && reply.data.size() == spectrum_bytes_) {
+    damaged_in_a_row_ = 0;
+    return reply.data;
+  }
+  if (++damaged_in_a_row_ == most_damaged_in_a_row)
+    throw spectra_.damage();
+  warn_(text("The device ", spectra_.name(), " sent a short or damaged spectrum, which is lost."));
+  is_clear_ = false;
+  return {};
+}
+
+}  // namespace linescan::sts

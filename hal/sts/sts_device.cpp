@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/sts/sts_device.h"
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+
+namespace linescan {
+namespace {
+
+using namespace std::chrono_literals;
+using sts::Clock;
+using Seconds = std::chrono::duration<double>;
+
+constexpr auto temperature_interval = 1s;
+
+uint64_t to_ns(Clock::duration duration) {
+  return static_cast<uint64_t>(std::max<int64_t>(duration / 1ns, 0));
+}
+
+// The STS takes a spectrum only when asked, so read() asks. Nothing queues up, and only a reader
+// that misses a slot of the line rate loses a line.
+class StsDevice final : public Device {
+ public:
+  explicit StsDevice(std::unique_ptr<sts::Spectrometer> spectrometer)
+      : spectrometer_(std::move(spectrometer)) {}
+
+  StreamFormat configure(const Request& request) override {
+    settings_ = sts::Settings::from(request);
+    return settings_.format(spectrometer_->calibration());
+  }
+
+  void start() override { started_ = Clock::now(); }
+
+  Status read(const Lines& out) override {
+    try {
+      std::span<const uint8_t> spectrum;
+      for (; spectrum.empty(); ++line_number_) {
+        if (!spectrometer_->is_acquiring())
+          begin_line();
+        spectrum = spectrometer_->await_spectrum();
+        if (!spectrum.empty())
+          deliver(spectrum, out);
+      }
+      return Status::line;
+    } catch (const sts::Cancelled&) {
+      return Status::cancelled;
+    }
+  }
+
+  void set_cancelled(bool cancelled) override {
+    spectrometer_->set_cancelled(cancelled);
+    const std::lock_guard lock(mutex_);
+    cancelled_ = cancelled;
+    changed_.notify_all();
+  }
+
+  void set_exposure(const Exposures& exposure_us) override {
+    settings_.set_exposure(exposure_us[0]);
+  }
+
+  ExposureRange exposure_range() const override { return settings_.exposure_range(); }
+
+  void trigger() override {
+    const std::lock_guard lock(mutex_);
+    ++triggers_;
+    changed_.notify_all();
+  }
+
+  bool is_live() const override { return true; }
+  size_t buffered_lines() const override { return 1; }
+
+ private:
+  void begin_line() {
+    throw_if_cancelled();
+    spectrometer_->prepare(settings_);
+    do {
+      // In a long wait, this also notices a device that has gone.
+      refresh_temperature();
+    } while (!wait_for_turn(Clock::now() + temperature_interval));
+    line_exposure_us_ = settings_.exposure_us;
+    requested_ = Clock::now();
+    spectrometer_->request_spectrum(settings_);
+  }
+
+  void throw_if_cancelled() {
+    const std::lock_guard lock(mutex_);
+    if (cancelled_)
+      throw sts::Cancelled();
+  }
+
+  void refresh_temperature() {
+    if (Clock::now() < next_temperature_)
+      return;
+    temperature_c_ = spectrometer_->read_temperature_c();
+    next_temperature_ = Clock::now() + temperature_interval;
+  }
+
+  // False if the line is not due by `limit`.
+  bool wait_for_turn(Clock::time_point limit) {
+    std::unique_lock lock(mutex_);
+    bool is_due = true;
+    if (settings_.trigger == Trigger::software)
+      is_due = changed_.wait_until(lock, limit, [&] { return cancelled_ || triggers_ > 0; });
+    else if (settings_.line_rate_hz > 0)
+      is_due = wait_for_slot(lock, limit);
+    if (cancelled_)
+      throw sts::Cancelled();
+    if (is_due && settings_.trigger == Trigger::software)
+      --triggers_;
+    return is_due;
+  }
+
+  // Line n belongs between n and n + 1 periods after the first. Slots that have passed are lost.
+  bool wait_for_slot(std::unique_lock<std::mutex>& lock, Clock::time_point limit) {
+    const Clock::time_point now = Clock::now();
+    if (!first_slot_)
+      first_slot_ = now;
+    const double elapsed_s = Seconds(now - *first_slot_).count();
+    line_number_ =
+        std::max(line_number_, static_cast<uint64_t>(elapsed_s * settings_.line_rate_hz));
+    const Seconds until_due(line_number_ / settings_.line_rate_hz - elapsed_s);
+    const Seconds until_limit = limit - now;
+    changed_.wait_for(lock, std::min(until_due, until_limit), [&] { return cancelled_; });
+    return until_due <= until_limit;
+  }
+
+  void deliver(std::span<const uint8_t> spectrum, const Lines& out) const {
+    const std::span<uint16_t> row = out.row<uint16_t>(0);
+    const uint8_t* bytes = &spectrum[2 * settings_.offset_x];
+    unsigned highest = 0;
+    for (uint16_t& level : row) {
+      const unsigned count = std::min(bytes[0] + 256U * bytes[1], sts::max_count);
+      level = static_cast<uint16_t>(count << sts::stream_shift);
+      highest = std::max(highest, count);
+      bytes += 2;
+    }
+
+    // The device has no clock, so the time of an edge is reckoned back from the spectrum's arrival.
+    const auto exposed = std::chrono::microseconds(line_exposure_us_) * settings_.averages;
+    const Clock::time_point began = settings_.trigger == Trigger::external
+                                        ? std::max(requested_, Clock::now() - exposed)
+                                        : requested_;
+    LineRecord record;
+    record.line_number = line_number_;
+    record.exposure_us.fill(line_exposure_us_);
+    record.flags = highest >= sts::saturated_count ? LineRecord::saturated : 0;
+    record.temperature_c = temperature_c_;
+    record.pts_ns = to_ns(began - started_);
+    record.device_time_ns = record.pts_ns;
+    record.duration_ns = to_ns(exposed);
+    // In whole nanoseconds, the period of an absurdly low rate would overflow.
+    if (settings_.line_rate_hz > 0)
+      record.duration_ns = static_cast<uint64_t>(std::min(1e9 / settings_.line_rate_hz, 1e18));
+    out.records[0] = record;
+  }
+
+  std::unique_ptr<sts::Spectrometer> spectrometer_;
+  sts::Settings settings_;
+  Clock::time_point started_;
+  std::optional<Clock::time_point> first_slot_;
+  Clock::time_point next_temperature_;
+  float temperature_c_ = unknown_value;
+
+  // The line that is being taken.
+  uint64_t line_number_ = 0;
+  uint32_t line_exposure_us_ = 0;
+  Clock::time_point requested_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool cancelled_ = false;
+  uint64_t triggers_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_sts_device(std::unique_ptr<sts::Spectrometer> spectrometer) {
+  return std::make_unique<StsDevice>(std::move(spectrometer));
+}
+
+}  // namespace linescan

@@ -1,0 +1,1 @@
+check_suites += {'hal-sts': {'sources': files('protocol.cpp')}}
