@@ -34,6 +34,8 @@ void Bus::control(const Setup& setup, Transfer& transfer) {
 }
 
 void Bus::write(std::span<const uint8_t> bytes, Transfer& transfer) {
+  if (faults_.deaf)
+    return;
   device_.receive(transfer.endpoint, bytes);
   transfer.status = 0;
 }
@@ -43,6 +45,8 @@ void Bus::read(Transfer& transfer, Clock::time_point until) {
   const std::span room(memory.data(), identity().packet_bytes());
   do {
     transfer.status = failure(transfer.endpoint);
+    if ((transfer.endpoint & USB_DIR_IN) == 0)
+      return;
     const auto size = transfer.status ? std::nullopt : next_packet(transfer.endpoint, room);
     if (!size)
       return;
@@ -81,6 +85,8 @@ std::optional<int> Bus::failure(uint8_t endpoint) {
     return -EPIPE;
   if (is_due(faults_.bus_error_after, "bus-error"))
     return -EPROTO;
+  if (is_due(faults_.babble_after, "babble"))
+    return -EOVERFLOW;
   return std::nullopt;
 }
 

@@ -29,6 +29,7 @@ class Bus {
   bool has_endpoint(uint8_t address) const;
 
   void control(const Setup& setup, Transfer& transfer);
+  // A deaf device leaves the transfer waiting.
   void write(std::span<const uint8_t> bytes, Transfer& transfer);
   // Adds packets until the transfer ends, the device has none, or the time is up.
   void read(Transfer& transfer, Clock::time_point until);

@@ -287,7 +287,7 @@ int Usbfs::submit(Client* client, File& file) {
   } else if ((request.endpoint & USB_DIR_IN) == 0) {
     bus_.write({length > 0 ? fetch_buffer(urb.request.get(), length)->data : nullptr, length},
                urb.transfer);
-    urb.bytes_written = length;
+    urb.bytes_written = urb.transfer.status ? length : 0;
   }
   (urb.transfer.status ? file.ended : file.waiting).push_back(std::move(urb));
   return 0;
