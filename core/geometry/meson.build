@@ -1,0 +1,12 @@
+core_sources += files(
+  'delay_line.cpp',
+  'die_grid.cpp',
+  'die_layout.cpp',
+  'interpolation.cpp',
+  'rgb_aligner.cpp',
+  'seam_fit.cpp',
+  'seam_matcher.cpp',
+  'stitcher.cpp',
+)
+kernel_sources += files('delay_estimator.cpp', 'geometry_kernels.cpp')
+orc_sources += files('geometry.orc')
