@@ -6,7 +6,9 @@
 .source 1 in uint8_t
 .source 4 dark float
 .source 4 gain float
+.floatparam 4 fraction
 .floatparam 4 offset
+.param 4 rounder_bits
 .param 2 highest_valid
 .temp 2 raw
 .temp 2 word
@@ -16,8 +18,10 @@ convuwl value, raw
 convlf value, value
 subf value, value, dark
 mulf value, value, gain
+addf value, value, fraction
 addf value, value, offset
-convfl value, value
+maxsl value, value, rounder_bits
+subl value, value, rounder_bits
 convssslw word, value
 cmpgtsw raw, raw, highest_valid
 shruw raw, raw, 1
@@ -29,7 +33,9 @@ convsuswb out, word
 .source 2 in uint16_t
 .source 4 dark float
 .source 4 gain float
+.floatparam 4 fraction
 .floatparam 4 offset
+.param 4 rounder_bits
 .param 2 highest_valid
 .temp 2 raw
 .temp 2 word
@@ -39,8 +45,10 @@ convuwl value, raw
 convlf value, value
 subf value, value, dark
 mulf value, value, gain
+addf value, value, fraction
 addf value, value, offset
-convfl value, value
+maxsl value, value, rounder_bits
+subl value, value, rounder_bits
 convsuslw word, value
 subusw raw, raw, highest_valid
 cmpeqw raw, raw, 0

@@ -2,6 +2,7 @@
 // The pixel loops of dark and flat correction, and of combining reads.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 
@@ -9,19 +10,18 @@
 
 namespace linescan {
 
-// For integer samples these keep the product within 32 bits, where it is clipped.
-inline constexpr double greatest_gain = 16000;
-inline constexpr double greatest_dark = UINT16_MAX;
-
 struct DarkFlatTerms {
   const float* dark = nullptr;
   const float* gain = nullptr;
   float pedestal = 0;
   // Integer input above this comes out at full scale.
   uint16_t highest_valid = UINT16_MAX;
+  // Input of a later call, to fetch into the cache meanwhile. A hint that is never read.
+  const std::byte* upcoming = nullptr;
 };
 
-// out = (in - dark) * gain + pedestal; integers are rounded and clipped. `out` may be `in`.
+// out = (in - dark) * gain + pedestal; integers are clipped, and rounded with halves to even so
+// that a mean keeps its value. `out` may be `in`.
 template <typename Sample>
 const Kernel<void(std::span<Sample> out, const Sample* in, const DarkFlatTerms& terms)>&
 dark_flat_kernel();

@@ -15,24 +15,42 @@ namespace linescan {
 namespace {
 
 // A block is walked in strips of columns, whose tables stay in the first-level cache. The processor
-// cannot foresee that order, so each piece is fetched some rows ahead.
-constexpr size_t strip_samples = 512;
-constexpr size_t rows_ahead = 4;
-constexpr size_t cache_line_bytes = 64;
+// cannot foresee that order, so the kernel is told which piece to fetch.
+constexpr size_t strip_samples = 2048;
+constexpr size_t pieces_ahead = 2;
 
 // Outside these shares of the flat's level, the lamp is off or the strip is covered.
 constexpr double dimmest_lamp = 0.25;
 constexpr double brightest_lamp = 4;
 constexpr double lamp_resolution = 2e-5;
 
-// Inlined by force: as a function it has no effect that the compiler knows of, and would be
-// dropped.
-template <typename Sample>
-[[gnu::always_inline]] inline void prefetch_strip(std::span<const Sample> row, size_t first) {
-  const size_t end = std::min(first + strip_samples, row.size());
-  for (size_t i = first; i < end; i += cache_line_bytes / sizeof(Sample))
-    __builtin_prefetch(&row[i]);
-}
+// Runs through a block's pieces ahead of the work. After the last, it guesses that the next block
+// follows in memory, as it does in a mapped file or a ring.
+class Lookahead {
+ public:
+  explicit Lookahead(const ConstLines& lines) : lines_(lines), block_(lines.data) {
+    for (size_t piece = 1; piece < pieces_ahead; ++piece)
+      next();
+  }
+
+  const std::byte* next() {
+    if (++y_ == lines_.rows()) {
+      y_ = 0;
+      first_ += strip_samples;
+    }
+    if (first_ >= lines_.format.samples()) {
+      first_ = 0;
+      block_ += lines_.rows() * lines_.stride;
+    }
+    return block_ + y_ * lines_.stride + first_ * lines_.format.sample_bytes();
+  }
+
+ private:
+  const ConstLines& lines_;
+  const std::byte* block_;
+  size_t y_ = 0;
+  size_t first_ = 0;
+};
 
 }  // namespace
 
@@ -116,7 +134,6 @@ double DarkFlat::response_at(size_t x, size_t colour) const {
 
 void DarkFlat::fill_dark() {
   const LineFormat& line = output_.line;
-  const double most = line.is_float() ? FLT_MAX : greatest_dark;
   const size_t colours = line.colours();
   const size_t channels = line.channels();
   for (size_t colour = 0; colour < colours; ++colour) {
@@ -124,7 +141,7 @@ void DarkFlat::fill_dark() {
       const double drift = black_[columns_.black_index(first, colour)].drift();
       for (size_t x = first; x < line.width; x += columns_.taps()) {
         const double dark = calibration_.dark[x * colours + colour] + drift;
-        dark_[x * channels + colour] = static_cast<float>(std::clamp(dark, -most, most));
+        dark_[x * channels + colour] = static_cast<float>(dark);
       }
     }
   }
@@ -134,13 +151,12 @@ void DarkFlat::fill_gain() {
   if (calibration_.response.empty())
     return;
   const LineFormat& line = output_.line;
-  const double most = line.is_float() ? FLT_MAX : greatest_gain;
   for (size_t colour = 0; colour < line.colours(); ++colour) {
     const double white = options_.target * line.full_scale() / (1 + lamp_[colour].drift());
     for (size_t x = columns_.active_begin(); x < columns_.active_end(); ++x) {
       const double response = response_at(x, colour);
       gain_[x * line.channels() + colour] =
-          response > 0 ? static_cast<float>(std::min(white / response, most)) : 0;
+          response > 0 ? static_cast<float>(std::min<double>(white / response, FLT_MAX)) : 0;
     }
   }
 }
@@ -214,6 +230,8 @@ bool DarkFlat::follow_lamp(const ConstLines& in, size_t row) {
 }
 
 void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
+  if (in.rows() == 0)
+    return;
   with_sample_type(in.format, [&]<typename Sample>(Sample) {
     if (calibration_.nonlinearity.empty())
       correct_linear<Sample>(in, out);
@@ -234,17 +252,13 @@ void DarkFlat::correct_linear(const ConstLines& in, const Lines& out) const {
   auto* const kernel = dark_flat_kernel<Sample>().active();
   const size_t samples = dark_.size();
   const size_t rows = in.rows();
-  const bool in_strips = rows >= rows_ahead;
-  const size_t step = in_strips ? strip_samples : samples;
-  for (size_t first = 0; first < samples; first += step) {
-    const size_t count = std::min(step, samples - first);
-    const DarkFlatTerms terms{&dark_[first], &gain_[first], static_cast<float>(options_.pedestal),
-                              highest_valid_};
+  Lookahead lookahead(in);
+  for (size_t first = 0; first < samples; first += strip_samples) {
+    const size_t count = std::min(strip_samples, samples - first);
+    DarkFlatTerms terms{&dark_[first], &gain_[first], static_cast<float>(options_.pedestal),
+                        highest_valid_};
     for (size_t y = 0; y < rows; ++y) {
-      if (y + rows_ahead < rows)
-        prefetch_strip(in.row<Sample>(y + rows_ahead), first);
-      else if (in_strips)
-        prefetch_strip(in.row<Sample>(y + rows_ahead - rows), first + step);
+      terms.upcoming = lookahead.next();
       kernel(out.row<Sample>(y).subspan(first, count), &in.row<Sample>(y)[first], terms);
     }
   }
@@ -260,7 +274,8 @@ void DarkFlat::correct_nonlinear(const ConstLines& in, const Lines& out) const {
           calibration_.nonlinearity.linearised(raw - dark_[i]) * gain_[i] + options_.pedestal;
       if constexpr (std::is_integral_v<Sample>) {
         const bool is_alpha = i % in.format.channels() == 3;
-        value = raw > highest_valid_ || is_alpha ? top : std::clamp(value + 0.5, 0.0, top);
+        value =
+            raw > highest_valid_ || is_alpha ? top : std::clamp(std::nearbyint(value), 0.0, top);
       }
       out.row<Sample>(y)[i] = static_cast<Sample>(value);
     }

@@ -42,7 +42,7 @@ std::vector<Sample> corrected_by_all_paths(const std::vector<Sample>& in,
 }
 
 template <typename Sample>
-void check_dark_flat(size_t length, double gain) {
+void check_dark_flat(size_t length, double gain, float pedestal) {
   const auto darks = random_values<float>(length, 0.1 * top<Sample>, 0.5 * top<Sample>);
   const auto gains = random_values<float>(length, gain / 2, gain);
   // Mostly within the output's range, and beyond it at both ends.
@@ -51,12 +51,12 @@ void check_dark_flat(size_t length, double gain) {
   for (size_t i = 0; i < length; ++i)
     in.push_back(std::clamp(darks[i] + shares[i] * top<Sample> / gains[i], 0.0, top<Sample>));
 
-  const DarkFlatTerms terms{darks.data(), gains.data(), 12.25F,
+  const DarkFlatTerms terms{darks.data(), gains.data(), pedestal,
                             static_cast<uint16_t>(0.9 * top<Sample>)};
   const std::vector<Sample> out = corrected_by_all_paths(in, terms);
   double worst = 0;
   for (size_t i = 0; i < length; ++i) {
-    double exact = (static_cast<double>(in[i]) - darks[i]) * gains[i] + 12.25;
+    double exact = (static_cast<double>(in[i]) - darks[i]) * gains[i] + pedestal;
     if (std::is_integral_v<Sample>)
       exact = in[i] > terms.highest_valid ? top<Sample> : std::clamp(exact, 0.0, top<Sample>);
     worst = std::max(worst, std::abs(out[i] - exact));
@@ -68,10 +68,12 @@ template <typename Sample>
 void check_extremes() {
   constexpr Sample full = std::numeric_limits<Sample>::max();
   const std::vector<Sample> in{0, full, 0, full};
-  const std::vector<float> darks{greatest_dark, -greatest_dark, -greatest_dark, greatest_dark};
-  const std::vector<float> gains(4, greatest_gain);
-  fail_unless((corrected_by_all_paths(in, {darks.data(), gains.data(), 0}) ==
-               std::vector<Sample>{0, full, full, 0}));
+  const std::vector<float> darks{1e6, -1e6, -1e6, 1e6};
+  for (const float gain : {1.0F, 20.0F, 1e5F, std::numeric_limits<float>::max()}) {
+    const std::vector<float> gains(4, gain);
+    fail_unless((corrected_by_all_paths(in, {darks.data(), gains.data(), 0}) ==
+                 std::vector<Sample>{0, full, full, 0}));
+  }
 }
 
 // Sums at and beside each point where the rounding turns, up to the greatest.
@@ -118,10 +120,10 @@ void check_sum(size_t length) {
 GST_START_TEST(dark_flat_rounds_the_exact_value) {
   g_random_set_seed(1);
   for (const size_t length : lengths) {
-    for (const double gain : {1.0, 2.0, 64.0}) {
-      check_dark_flat<uint8_t>(length, gain);
-      check_dark_flat<uint16_t>(length, gain);
-      check_dark_flat<float>(length, gain);
+    for (const auto& [gain, pedestal] : {std::pair(1.0, 0.0F), {2.0, 12.25F}, {64.0, 7.0F}}) {
+      check_dark_flat<uint8_t>(length, gain, pedestal);
+      check_dark_flat<uint16_t>(length, gain, pedestal);
+      check_dark_flat<float>(length, gain, pedestal);
     }
   }
 }
@@ -130,6 +132,14 @@ GST_END_TEST
 GST_START_TEST(dark_flat_clips_at_the_greatest_terms) {
   check_extremes<uint8_t>();
   check_extremes<uint16_t>();
+}
+GST_END_TEST
+
+GST_START_TEST(dark_flat_rounds_halves_to_even) {
+  const std::vector<float> darks(4, 0.5);
+  const std::vector<float> gains(4, 1);
+  fail_unless((corrected_by_all_paths<uint16_t>({1, 2, 3, 4}, {darks.data(), gains.data(), 1}) ==
+               std::vector<uint16_t>{2, 2, 4, 4}));
 }
 GST_END_TEST
 
@@ -183,6 +193,7 @@ GST_END_TEST
 LINESCAN_SUITE(correct_kernels) {
   tcase_add_test(tests, dark_flat_rounds_the_exact_value);
   tcase_add_test(tests, dark_flat_clips_at_the_greatest_terms);
+  tcase_add_test(tests, dark_flat_rounds_halves_to_even);
   tcase_add_test(tests, sums_are_exact);
   tcase_add_test(tests, means_round_halves_up);
   tcase_add_test(tests, ramp_sums_stop_at_the_limit);
