@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/bridge/bridge_device.h"
+
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "core/text.h"
+#include "hal/bridge/compiler.h"
+#include "hal/bridge/line_recorder.h"
+#include "hal/bridge/session.h"
+#include "hal/sensors/readout.h"
+
+namespace linescan {
+namespace bridge {
+namespace {
+
+// A pixel rate that the user chose and that moves by more than this is worth a warning.
+constexpr double notable_rate_change = 0.01;
+
+std::vector<Command> load_commands(const Program& program) {
+  std::vector<Command> commands;
+  commands.reserve(program.steps.size() + 2);
+  for (const Step& step : program.steps)
+    commands.push_back({Command::Code::load, step.encoded()});
+  return commands;
+}
+
+Command setup_command(const Plan& plan, const Program& program) {
+  enum Source : uint64_t { none, input, encoder, timer };
+  const auto command = [&](Source source, uint64_t divider) {
+    return Command{Command::Code::setup, divider | uint64_t{plan.samples()} << 32 | source << 48};
+  };
+  if (plan.request.trigger == Trigger::external)
+    return command(input, 0);
+  if (plan.request.trigger == Trigger::encoder)
+    return command(encoder, plan.encoder_divider);
+  return command(program.timer > 0 ? timer : none, program.timer);
+}
+
+class BridgeDevice final : public Device {
+ public:
+  BridgeDevice(std::unique_ptr<ByteLink> link, WarningHandler warn)
+      : session_(std::move(link), warn),
+        warn_(std::move(warn)),
+        capabilities_{.tick_hz = static_cast<double>(session_.status().tick_hz),
+                      .adcs = session_.status().adcs,
+                      .bank_steps = session_.status().bank_steps,
+                      .buffer_bytes = session_.status().buffer_bytes,
+                      .link_bytes_per_second = session_.link().bytes_per_second()},
+        front_end_{.adc_bits = session_.status().adc_bits} {}
+
+  StreamFormat configure(const Request& request) override {
+    Compiled compiled = compile(request, capabilities_);
+    plan_ = std::move(compiled.plan);
+    next_program_ = std::move(compiled.program);
+    readout_.resize(plan_.samples());
+    const double asked_hz = request.pixel_rate_hz;
+    if (asked_hz > 0 && std::abs(plan_.pixel_rate_hz / asked_hz - 1) > notable_rate_change) {
+      warn_(text("The bridge's clock does not divide to ", std::llround(asked_hz),
+                 " pixels a second, so it reads ", std::llround(plan_.pixel_rate_hz), "."));
+    }
+    return stream_format(plan_, front_end_);
+  }
+
+  void start() override {
+    const Program program = std::exchange(next_program_, {});
+    std::vector<Command> commands = load_commands(program);
+    commands.push_back(setup_command(plan_, program));
+    commands.push_back({Command::Code::start, program.idle_pins | program.first_step << 16});
+    recorder_ = std::make_unique<LineRecorder>(plan_, session_.status().tick_hz);
+    recorder_->add_program(program);
+    session_.start(commands, plan_.samples());
+    takes_triggers_ = plan_.request.trigger == Trigger::software;
+  }
+
+  Status read(const Lines& out) override {
+    while (const std::optional<Packet> packet = session_.next()) {
+      const auto* const line = std::get_if<LinePacket>(&*packet);
+      if (line ? line->tag == awaited_tag_
+               : !session_.status().is_swap_pending && session_.is_confirmed()) {
+        awaited_tag_.reset();
+        swap_if_due();
+      }
+      if (line) {
+        deliver(*line, out);
+        return Status::line;
+      }
+    }
+    return Status::cancelled;
+  }
+
+  void set_cancelled(bool cancelled) override { session_.set_cancelled(cancelled); }
+
+  void set_exposure(const Exposures& exposure_us) override {
+    next_program_ = recompile(plan_, exposure_us, capabilities_);
+    swap_if_due();
+  }
+
+  ExposureRange exposure_range() const override {
+    return bridge::exposure_range(plan_, capabilities_);
+  }
+
+  void trigger() override {
+    static constexpr Command command{Command::Code::trigger};
+    if (takes_triggers_)
+      session_.send({&command, 1});
+  }
+
+  bool is_live() const override { return true; }
+
+  size_t buffered_lines() const override {
+    return session_.link().buffer_bytes() / (packet_overhead_bytes + 2 * plan_.samples());
+  }
+
+ private:
+  // The bridge has one spare bank, so a newer program waits here until the last swap has happened.
+  void swap_if_due() {
+    if (!recorder_ || awaited_tag_ || next_program_.steps.empty())
+      return;
+    const Program program = std::exchange(next_program_, {});
+    std::vector<Command> commands = load_commands(program);
+    commands.push_back({Command::Code::swap});
+    awaited_tag_ = recorder_->add_program(program);
+    session_.send(commands);
+  }
+
+  void deliver(const LinePacket& line, const Lines& out) {
+    static_assert(std::endian::native == std::endian::little);
+    std::memcpy(readout_.data(), line.samples.data(), line.samples.size());
+    recorder_->describe(line, out.records[0]);
+    deliver_readout(plan_, front_end_, readout_, out);
+  }
+
+  Session session_;
+  const WarningHandler warn_;
+  const Capabilities capabilities_;
+  const FrontEnd front_end_;
+
+  Plan plan_;
+  // Without steps if the bridge has the latest.
+  Program next_program_;
+  std::optional<uint8_t> awaited_tag_;
+  // Null before start().
+  std::unique_ptr<LineRecorder> recorder_;
+  std::atomic<bool> takes_triggers_ = false;
+  std::vector<uint16_t> readout_;
+};
+
+}  // namespace
+}  // namespace bridge
+
+std::unique_ptr<Device> open_bridge(std::unique_ptr<ByteLink> link, const WarningHandler& warn) {
+  return std::make_unique<bridge::BridgeDevice>(std::move(link), warn);
+}
+
+}  // namespace linescan

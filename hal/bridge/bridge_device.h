@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Any sensor behind a bridge. See docs/formats/bridge-protocol.md.
+#pragma once
+
+#include <memory>
+
+#include "core/error.h"
+#include "hal/device.h"
+#include "hal/usb/byte_link.h"
+
+namespace linescan {
+
+// Throws unless a bridge of this protocol version answers.
+std::unique_ptr<Device> open_bridge(std::unique_ptr<ByteLink> link, const WarningHandler& warn);
+
+}  // namespace linescan

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Programs for sensors like the AMIS-721250: sections 3.3 and 8 of its datasheet.
+#include "hal/bridge/program.h"
+#include "hal/bridge/waveform.h"
+
+namespace linescan::bridge {
+namespace {
+
+constexpr Pins clk = 1 << 0;
+constexpr Pins gbst = 1 << 1;
+constexpr Pins sc = 1 << 2;
+
+}  // namespace
+
+// The clock has a longest period, so it never pauses, and all times are whole clocks.
+Program cascaded_cis_program(const Plan& plan, const Schedule& schedule) {
+  const Pins selection = plan.resolution.binning == 1 ? sc : 0;
+  const size_t per_clock = plan.sensor.pixels_per_clock;
+  const Ticks clock_ticks = per_clock * schedule.pixel;
+  const Ticks high = clock_ticks / 2;
+  // Each half of a clock shows a pixel. With one pixel a clock, only the second is taken.
+  const auto clock = [&](Pins pins, size_t pixels) {
+    const bool in_halves = per_clock == 2;
+    return std::vector<Phase>{
+        {Pins(selection | pins | clk), high, uint8_t{in_halves && pixels > 0}},
+        {Pins(selection | pins), clock_ticks - high, uint8_t{pixels == per_clock}}};
+  };
+
+  // The falling edge that finds GBST high ends one exposure and begins the next.
+  Waveform scan;
+  scan.repeat(clock(0, 0), excess(header_ticks, high + 1) / clock_ticks).repeat(clock(gbst, 0), 1);
+  const Ticks start_edge = scan.ticks() - (clock_ticks - high);
+  scan.repeat(clock(0, per_clock), plan.layout.cells / per_clock)
+      .repeat(clock(0, 1), plan.layout.cells % per_clock)
+      .open_line_at(0);
+
+  const Ticks wanted = schedule.period > 0 ? schedule.period : schedule.exposure[0];
+  const Ticks exposure = std::max(nearest_multiple(wanted, clock_ticks), scan.ticks());
+  Waveform exposing = scan;
+  exposing.repeat(clock(0, 0), (exposure - scan.ticks()) / clock_ticks).mark_at(start_edge);
+
+  Program program;
+  program.idle_pins = selection;
+  program.exposure.fill(exposure);
+  program.read_ticks = program.read_spacing = scan.ticks();
+  if (plan.is_triggered()) {
+    Waveform().repeat(clock(0, 0), 1).assemble(program.steps, {Flow::wait});
+    exposing.without_samples().append(scan).assemble(program.steps, {Flow::jump});
+    program.period = program.shortest_period = clock_ticks + exposure + scan.ticks();
+    return program;
+  }
+  exposing.assemble(program.steps, {Flow::jump});
+  program.first_step = program.steps.size();
+  // The first scan shows what gathered before the start.
+  exposing.without_samples().assemble(program.steps, {Flow::jump});
+  program.period = exposure;
+  program.shortest_period = scan.ticks();
+  return program;
+}
+
+}  // namespace linescan::bridge

@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/bridge/compiler.h"
+
+#include <optional>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "hal/bridge/packet_reader.h"
+
+namespace linescan::bridge {
+namespace {
+
+// A step's `target` has eight bits.
+constexpr size_t max_program_steps = 256;
+// How much of an exposure that the user chose may go to the bridge's own pauses.
+constexpr double max_trimmed_share = 0.01;
+
+struct Kind {
+  Program (*write)(const Plan&, const Schedule&);
+  // The fewest ticks that the phases of a pixel fit in.
+  Ticks min_pixel_ticks;
+  // Whether a pixel is one period of a clock that must be symmetric.
+  bool needs_even_duty;
+};
+
+Kind kind_of(const Sensor& sensor) {
+  switch (sensor.clocking) {
+    case Clocking::gated_ccd:
+      return {gated_ccd_program, 8, true};
+    case Clocking::dual_output_ccd:
+      return {dual_output_ccd_program, 3, false};
+    case Clocking::cascaded_cis:
+      return {cascaded_cis_program, 2, false};
+    case Clocking::shuttered_cmos:
+      break;
+  }
+  return {shuttered_cmos_program, 2, true};
+}
+
+[[noreturn]] void refuse(const std::string& cause, const std::string& remedy) {
+  throw Error(Error::Kind::settings, cause, remedy);
+}
+
+// From 11 ticks up, an odd period is within 45 to 55 %.
+bool is_usable(const Sensor& sensor, const Capabilities& bridge, Ticks pixel) {
+  const Kind kind = kind_of(sensor);
+  const double rate_hz = bridge.tick_hz / static_cast<double>(pixel);
+  return pixel >= kind.min_pixel_ticks && pixel <= max_step_ticks &&
+         (!kind.needs_even_duty || pixel % 2 == 0 || pixel >= 11) &&
+         rate_hz >= sensor.min_pixel_rate_hz && rate_hz <= sensor.max_pixel_rate_hz;
+}
+
+// The pixel rates to try, best first: the neighbours of the user's, or else all from the plan's up.
+std::vector<double> pixel_rates_for(const Plan& plan, const Capabilities& bridge) {
+  const bool is_automatic = plan.request.pixel_rate_hz == 0;
+  const double wanted = plan.pixel_rate_hz;
+  const Ticks slowest = std::max(static_cast<Ticks>(bridge.tick_hz / wanted) + 2,
+                                 kind_of(plan.sensor).min_pixel_ticks);
+  std::vector<double> rates;
+  for (Ticks pixel = std::min(slowest, max_step_ticks); pixel > 0; --pixel) {
+    if (!is_usable(plan.sensor, bridge, pixel))
+      continue;
+    const double rate = bridge.tick_hz / static_cast<double>(pixel);
+    if (!rates.empty() && rates.back() < wanted && (rate <= wanted || is_automatic))
+      rates.pop_back();
+    rates.push_back(rate);
+    if (rate >= wanted && !is_automatic)
+      break;
+  }
+  if (!is_automatic && rates.size() == 2 && rates[1] - wanted < wanted - rates[0])
+    std::swap(rates[0], rates[1]);
+  return rates;
+}
+
+Schedule schedule_for(const Plan& plan, const Timing& timing, double tick_hz) {
+  const auto ticks = [&](double us) {
+    return static_cast<Ticks>(std::llround(us * tick_hz / 1e6));
+  };
+  Schedule schedule{tick_hz, ticks(plan.pixel_period_us())};
+  for (size_t colour = 0; colour < 3; ++colour)
+    schedule.exposure[colour] = std::max<Ticks>(ticks(timing.exposure_us[colour]), 1);
+  if (plan.request.line_rate_hz > 0 && !plan.is_triggered())
+    schedule.period = ticks(timing.period_us);
+  return schedule;
+}
+
+// The plan knows nothing of the pauses that the bridge needs. Where they overrun a fixed period,
+// they come out of the exposure, up to the given share of it.
+Program write_within_period(const Plan& plan, const Timing& timing, const Capabilities& bridge,
+                            double trimmed_share) {
+  const Kind kind = kind_of(plan.sensor);
+  Schedule schedule = schedule_for(plan, timing, bridge.tick_hz);
+  Program program = kind.write(plan, schedule);
+  if (schedule.period == 0 || program.shortest_period <= schedule.period)
+    return program;
+
+  // A ramp rounds its exposure to a multiple of its reads.
+  const Ticks trim =
+      program.shortest_period - schedule.period + (plan.mode() == Mode::ramp ? plan.reads : 0);
+  const Ticks longest = schedule.longest_exposure();
+  if (static_cast<double>(trim) <= trimmed_share * static_cast<double>(longest) &&
+      longest >= trim + schedule.at_least_us(plan.sensor.min_exposure_us)) {
+    for (Ticks& exposure : schedule.exposure)
+      exposure = std::min(exposure, longest - trim);
+    if (Program trimmed = kind.write(plan, schedule); trimmed.shortest_period <= schedule.period)
+      return trimmed;
+  }
+  const double limit = plan.reads * bridge.tick_hz / static_cast<double>(program.shortest_period);
+  refuse(text("With the bridge's pauses between lines, the ", plan.sensor.name, " cannot give ",
+              plan.request.line_rate_hz, " lines a second at ", std::llround(plan.pixel_rate_hz),
+              " Hz: the limit is ", limit, "."),
+         text("Set line-rate=", limit * (1 - 1e-5), " or less."));
+}
+
+Program write_program(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge) {
+  const bool is_automatic = exposure_us == Exposures{};
+  return write_within_period(plan, timing_for(plan, exposure_us), bridge,
+                             is_automatic ? 1 : max_trimmed_share);
+}
+
+void check_size(const Plan& plan) {
+  if (plan.samples() > max_line_words) {
+    const size_t others = plan.layout.cells - plan.layout.active.count;
+    refuse(
+        text("A bridge's line has at most ", max_line_words, " samples, not ", plan.samples(), "."),
+        plan.dies > 1 && others < max_line_words
+            ? text("Set dies=", (max_line_words - others) / plan.resolution.pixels, " or less.")
+            : "Set a shorter cell-layout.");
+  }
+  if (plan.reads > max_loop_runs) {
+    refuse(
+        text("A bridge reads an exposure at most ", max_loop_runs, " times, not ", plan.reads, "."),
+        text("Set reads=", max_loop_runs, " or less."));
+  }
+}
+
+void check_bridge(const Plan& plan, const Program& program, const Capabilities& bridge) {
+  unsigned used = 0;
+  for (const Step& step : program.steps)
+    used |= step.phase.sample;
+  if (used >> std::min(bridge.adcs, 3U) != 0) {
+    refuse(text("The ", plan.sensor.name, " needs an ADC that this bridge lacks: it has ",
+                bridge.adcs, "."),
+           "Set sensor to the one that is connected.");
+  }
+  const size_t bank_steps = std::min(bridge.bank_steps, max_program_steps);
+  if (program.steps.size() > bank_steps) {
+    refuse(text("The timing program has ", program.steps.size(), " steps, and the bridge holds ",
+                bank_steps, "."),
+           "Use a bridge with a larger program memory, or a shorter exposure-time.");
+  }
+  if (program.timer > UINT32_MAX) {
+    const double lowest = plan.reads * bridge.tick_hz / UINT32_MAX;
+    refuse(text("In mode adaptive a bridge keeps no line rate below ", lowest, " Hz."),
+           text("Set line-rate=", lowest * (1 + 1e-5), " or more, or line-rate=0."));
+  }
+}
+
+double packet_bytes(const Plan& plan) {
+  return static_cast<double>(packet_overhead_bytes + 2 * plan.samples());
+}
+
+// Reads may come faster than the link takes them, while the bridge's buffer holds the difference.
+double backlog_bytes(const Plan& plan, const Cycle& cycle, const Capabilities& bridge) {
+  const double bytes_per_tick = bridge.link_bytes_per_second / bridge.tick_hz;
+  const auto left_after = [&](Ticks ticks) {
+    return packet_bytes(plan) - bytes_per_tick * static_cast<double>(ticks);
+  };
+  return left_after(cycle.read_ticks) +
+         (plan.reads - 1) * std::max(left_after(cycle.read_spacing), 0.0);
+}
+
+// The fastest that lines can come by themselves. What a trigger will do is not known.
+double highest_line_rate_hz(const Plan& plan, const Program& program, const Capabilities& bridge) {
+  if (plan.is_triggered())
+    return plan.request.line_rate_hz;
+  Ticks period = program.period;
+  if (plan.mode() == Mode::adaptive && program.timer == 0)
+    period -= excess(program.exposure[0], program.read_ticks);
+  return plan.reads * bridge.tick_hz / static_cast<double>(period);
+}
+
+// A clock that reads no faster than the link carries needs no buffer and no pauses.
+std::string slower_clock_remedy(const Plan& plan, const Capabilities& bridge) {
+  const double line_ticks = packet_bytes(plan) * bridge.tick_hz / bridge.link_bytes_per_second;
+  const auto first = static_cast<Ticks>(line_ticks / static_cast<double>(plan.layout.cells)) + 1;
+  const bool has_times = plan.request.line_rate_hz > 0 || plan.request.exposure_us != Exposures{};
+  for (const Ticks pixel : {first, first + 1}) {
+    if (is_usable(plan.sensor, bridge, pixel)) {
+      return text("Set pixel-rate=", std::llround(bridge.tick_hz / static_cast<double>(pixel)),
+                  " or less", has_times ? ", with a line-rate and exposure-time to suit." : ".");
+    }
+  }
+  return "Connect the bridge to a high-speed USB port.";
+}
+
+void check_link(const Plan& plan, const Program& program, const Capabilities& bridge) {
+  const double link_mb = bridge.link_bytes_per_second / 1e6;
+  const double backlog = backlog_bytes(plan, program, bridge);
+  if (backlog > static_cast<double>(bridge.buffer_bytes)) {
+    refuse(text("At ", std::llround(plan.pixel_rate_hz), " Hz the ", plan.sensor.name,
+                " is read faster than the link's ", link_mb, " MB/s: ", std::llround(backlog),
+                " bytes would have to wait in a buffer of ", bridge.buffer_bytes, "."),
+           slower_clock_remedy(plan, bridge));
+  }
+  const double line_rate_hz = highest_line_rate_hz(plan, program, bridge);
+  const double limit_hz = bridge.link_bytes_per_second / packet_bytes(plan);
+  if (line_rate_hz > limit_hz) {
+    const bool exposure_is_period =
+        plan.mode() == Mode::dpr || plan.sensor.clocking == Clocking::cascaded_cis;
+    refuse(text(line_rate_hz, " lines a second need ", line_rate_hz * packet_bytes(plan) / 1e6,
+                " MB/s, and the link carries ", link_mb, "."),
+           text("Set line-rate=", std::floor(limit_hz * 0.999), " or less",
+                exposure_is_period ? ", with exposure-time=0." : "."));
+  }
+}
+
+double microseconds(Ticks ticks, const Capabilities& bridge) {
+  return static_cast<double>(ticks) * 1e6 / bridge.tick_hz;
+}
+
+Compiled compile_at(const Plan& ideal, double pixel_rate_hz, const Capabilities& bridge) {
+  Request request = ideal.request;
+  request.pixel_rate_hz = pixel_rate_hz;
+  Compiled compiled{make_plan(ideal.sensor, request)};
+  compiled.program = write_program(compiled.plan, request.exposure_us, bridge);
+  Timing& timing = compiled.plan.timing;
+  timing.period_us = microseconds(compiled.program.period, bridge);
+  for (size_t colour = 0; colour < 3; ++colour)
+    timing.exposure_us[colour] = microseconds(compiled.program.exposure[colour], bridge);
+  return compiled;
+}
+
+Compiled compile_at_best_rate(const Plan& ideal, const Capabilities& bridge) {
+  const std::vector<double> rates = pixel_rates_for(ideal, bridge);
+  if (rates.empty()) {
+    refuse(text("A bridge clock of ", bridge.tick_hz, " Hz gives no pixel rate that suits the ",
+                ideal.sensor.name, "."),
+           "Use a bridge that runs at 60 MHz.");
+  }
+  for (size_t index = 0; index + 1 < rates.size(); ++index) {
+    try {
+      return compile_at(ideal, rates[index], bridge);
+    } catch (const Error&) {
+      // Too slow for the line rate or the exposure. The last rate's refusal is the one to show.
+    }
+  }
+  return compile_at(ideal, rates.back(), bridge);
+}
+
+}  // namespace
+
+Compiled compile(const Request& request, const Capabilities& bridge) {
+  const Plan ideal = make_plan(request);
+  check_size(ideal);
+  Compiled compiled = compile_at_best_rate(ideal, bridge);
+  check_bridge(compiled.plan, compiled.program, bridge);
+  check_link(compiled.plan, compiled.program, bridge);
+  return compiled;
+}
+
+Program recompile(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge) {
+  Program program = write_program(plan, exposure_us, bridge);
+  check_bridge(plan, program, bridge);
+  check_link(plan, program, bridge);
+  return program;
+}
+
+ExposureRange exposure_range(const Plan& plan, const Capabilities& bridge) {
+  ExposureRange range = linescan::exposure_range(plan);
+  if (plan.request.line_rate_hz > 0 && !plan.is_triggered()) {
+    const Timing longest = timing_for(plan, {range.max_us, range.max_us, range.max_us});
+    const Program program = write_within_period(plan, longest, bridge, 1);
+    range.max_us =
+        std::clamp(microseconds(program.exposure[0], bridge), range.min_us, range.max_us);
+  } else if (!plan.is_triggered()) {
+    // The line rate follows the exposure, and must stay within the link's.
+    const double link_period_us =
+        1e6 * plan.reads * packet_bytes(plan) / bridge.link_bytes_per_second;
+    const double shortest_us =
+        timing_for(plan, {range.min_us, range.min_us, range.min_us}).period_us;
+    const bool overlaps = plan.sensor.clocking != Clocking::shuttered_cmos;
+    if (shortest_us < link_period_us)
+      range.min_us = 1.001 * link_period_us - (overlaps ? 0 : shortest_us - range.min_us);
+  }
+  return range;
+}
+
+}  // namespace linescan::bridge

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// From a request to the timing program that a given bridge can play and its link can carry.
+#pragma once
+
+#include "hal/bridge/program.h"
+
+namespace linescan::bridge {
+
+struct Capabilities {
+  double tick_hz = 60e6;
+  unsigned adcs = 3;
+  size_t bank_steps = 128;
+  size_t buffer_bytes = 8192;
+  double link_bytes_per_second = 40e6;
+};
+
+struct Compiled {
+  // Its pixel rate and timing are those that the program really has.
+  Plan plan;
+  Program program;
+};
+
+// Clocks are whole numbers of ticks, so the pixel rate is the nearest that there is. Both functions
+// refuse what cannot be done, naming the limit and a value that works.
+Compiled compile(const Request& request, const Capabilities& bridge);
+// The same clock with another exposure.
+Program recompile(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge);
+
+// What recompile() accepts.
+ExposureRange exposure_range(const Plan& plan, const Capabilities& bridge);
+
+}  // namespace linescan::bridge

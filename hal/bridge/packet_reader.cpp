@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/bridge/packet_reader.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "core/stream/crc32c.h"
+
+namespace linescan::bridge {
+namespace {
+
+constexpr size_t header_bytes = 32;
+constexpr size_t checksum_bytes = 4;
+constexpr size_t max_packet_bytes = packet_overhead_bytes + 2 * max_line_words;
+
+template <typename Number, size_t Bytes = sizeof(Number)>
+Number number_at(const uint8_t* at) {
+  uint64_t value = 0;
+  for (size_t index = 0; index < Bytes; ++index)
+    value |= uint64_t{at[index]} << (8 * index);
+  return static_cast<Number>(value);
+}
+
+size_t words_in(const uint8_t* packet) {
+  return number_at<uint16_t>(packet + 30);
+}
+
+size_t size_of(const uint8_t* packet) {
+  return packet_overhead_bytes + 2 * words_in(packet);
+}
+
+StatusPacket parse_status(const uint8_t* packet) {
+  return {.major_version = packet[4],
+          .adcs = packet[6],
+          .adc_bits = packet[7],
+          .tick_hz = number_at<uint32_t>(packet + 8),
+          .buffer_bytes = number_at<uint32_t>(packet + 12),
+          .token = number_at<uint32_t>(packet + 16),
+          .dropped_lines = number_at<uint32_t>(packet + 20),
+          .bank_steps = number_at<uint16_t>(packet + 24),
+          .expected_sequence = packet[26],
+          .refusal = packet[27],
+          .is_playing = (packet[28] & 1U) != 0,
+          .is_swap_pending = (packet[28] & 2U) != 0};
+}
+
+LinePacket parse_line(const uint8_t* packet) {
+  const std::span samples(packet + header_bytes, 2 * words_in(packet));
+  return {.counter = number_at<uint32_t>(packet + 4),
+          .line_ticks = number_at<uint64_t, 6>(packet + 8),
+          .mark_ticks = number_at<uint64_t, 6>(packet + 14),
+          .encoder = number_at<uint32_t>(packet + 20),
+          .missed_triggers = number_at<uint32_t>(packet + 24),
+          .inputs = packet[28],
+          .tag = packet[29],
+          .is_whole = number_at<uint16_t>(samples.data() + samples.size()) == 0,
+          .samples = samples};
+}
+
+}  // namespace
+
+PacketReader::PacketReader() : bytes_(3 * max_packet_bytes) {}
+
+std::span<uint8_t> PacketReader::room() {
+  if (start_ == end_ || bytes_.size() - end_ < max_packet_bytes) {
+    std::memmove(bytes_.data(), bytes_.data() + start_, end_ - start_);
+    end_ -= start_;
+    start_ = 0;
+  }
+  return std::span(bytes_).subspan(end_);
+}
+
+size_t PacketReader::add(std::span<const uint8_t> bytes) {
+  const std::span<uint8_t> into = room();
+  const size_t count = std::min(bytes.size(), into.size());
+  std::copy_n(bytes.begin(), count, into.begin());
+  commit(count);
+  return count;
+}
+
+std::optional<Packet> PacketReader::next() {
+  Finding finding = examine(start_);
+  while (finding == Finding::nothing) {
+    discard_up_to(start_ + 1);
+    finding = examine(start_);
+  }
+  if (finding == Finding::incomplete)
+    return std::nullopt;
+
+  const uint8_t* const packet = &bytes_[start_];
+  start_ += size_of(packet);
+  if (packet[3] == 'S')
+    return parse_status(packet);
+  return parse_line(packet);
+}
+
+bool PacketReader::skip_truncated() {
+  for (size_t offset = start_; offset < end_; ++offset) {
+    if (examine(offset) == Finding::packet) {
+      discard_up_to(offset);
+      return true;
+    }
+  }
+  return false;
+}
+
+PacketReader::Finding PacketReader::examine(size_t offset) const {
+  if (end_ - offset < header_bytes)
+    return Finding::incomplete;
+  const uint8_t* const packet = &bytes_[offset];
+  if (std::memcmp(packet, "LSB", 3) != 0)
+    return Finding::nothing;
+  const bool is_status = packet[3] == 'S' && words_in(packet) == 0;
+  const bool is_line = packet[3] == 'L' && line_words_ > 0 && words_in(packet) == line_words_;
+  if (!is_status && !is_line)
+    return Finding::nothing;
+  if (end_ - offset < size_of(packet))
+    return Finding::incomplete;
+
+  const std::span covered(packet, size_of(packet) - checksum_bytes);
+  const bool is_intact =
+      crc32c(std::as_bytes(covered)) == number_at<uint32_t>(packet + covered.size());
+  return is_intact ? Finding::packet : Finding::nothing;
+}
+
+void PacketReader::discard_up_to(size_t offset) {
+  discarded_bytes_ += offset - start_;
+  start_ = offset;
+}
+
+}  // namespace linescan::bridge

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A timing program, and the four functions that write one, each for a kind of sensor.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "hal/bridge/step.h"
+#include "hal/sensors/plan.h"
+
+namespace linescan::bridge {
+
+// A plan's times in the bridge's ticks.
+struct Schedule {
+  double tick_hz = 0;
+  Ticks pixel = 0;
+  std::array<Ticks, 3> exposure{};
+  // 0 for as short as can be.
+  Ticks period = 0;
+
+  Ticks longest_exposure() const { return *std::max_element(exposure.begin(), exposure.end()); }
+  Ticks at_least_us(double us) const {
+    return std::max<Ticks>(static_cast<Ticks>(std::ceil(us * tick_hz / 1e6 - 1e-6)), 1);
+  }
+};
+
+// What a program really does.
+struct Cycle {
+  // An adaptive exposure may be shorter, and a triggered period longer. The mark is where the
+  // longest exposure begins.
+  std::array<Ticks, 3> exposure{};
+  Ticks period = 0;
+  // Exceeds the schedule's period if that cannot be kept.
+  Ticks shortest_period = 0;
+  // If not 0, the bridge's timer starts each cycle.
+  Ticks timer = 0;
+  // How long a line's samples take, and the time from one read to the next.
+  Ticks read_ticks = 0;
+  Ticks read_spacing = 0;
+
+  Ticks longest_exposure() const { return *std::max_element(exposure.begin(), exposure.end()); }
+};
+
+// The cycle begins at step 0 and is the only place that JUMP and WAIT go to, so programs for two
+// exposures can be swapped. What runs once, such as clearing stale charge, follows the cycle.
+struct Program : Cycle {
+  std::vector<Step> steps;
+  size_t first_step = 0;
+  Pins idle_pins = 0;
+};
+
+Program shuttered_cmos_program(const Plan& plan, const Schedule& schedule);
+Program gated_ccd_program(const Plan& plan, const Schedule& schedule);
+Program dual_output_ccd_program(const Plan& plan, const Schedule& schedule);
+Program cascaded_cis_program(const Plan& plan, const Schedule& schedule);
+
+// a - b, or 0.
+constexpr Ticks excess(Ticks a, Ticks b) {
+  return a > b ? a - b : 0;
+}
+
+constexpr Ticks nearest_multiple(Ticks ticks, Ticks unit) {
+  return (ticks + unit / 2) / unit * unit;
+}
+
+}  // namespace linescan::bridge

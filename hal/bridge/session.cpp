@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/bridge/session.h"
+
+#include <random>
+#include <utility>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace linescan::bridge {
+namespace {
+
+constexpr std::chrono::milliseconds poll_interval{100};
+// Polls are counted, not timed, so a host that was suspended does not blame the bridge.
+constexpr unsigned max_unanswered_polls = 30;
+// After this many lines in a row that are no use, none is likely to be.
+constexpr size_t max_useless_lines = 100;
+// A burst of damage may be longer than many short lines.
+constexpr size_t damage_burst_bytes = size_t{1} << 20;
+
+}  // namespace
+
+Session::Session(std::unique_ptr<ByteLink> link, WarningHandler warn)
+    : link_(std::move(link)),
+      warn_(std::move(warn)),
+      sender_(*link_, static_cast<uint16_t>(std::random_device()() | 1U)) {
+  greet();
+}
+
+Session::~Session() {
+  try {
+    sender_.stop();
+  } catch (const std::exception&) {
+    // The next session will stop it.
+  }
+}
+
+// What comes before the answer was meant for an earlier program, and is no sign of life.
+void Session::greet() {
+  sender_.stop();
+  while (!sender_.is_confirmed()) {
+    if (const std::optional<Packet> packet = reader_.next()) {
+      accept(std::get<StatusPacket>(*packet));
+    } else {
+      receive();
+      poll();
+    }
+  }
+  if (status_.tick_hz == 0 || status_.adc_bits == 0 || status_.adc_bits > 16) {
+    throw Error(Error::Kind::device,
+                text("The bridge ", link_->name(), " claims a clock of ", status_.tick_hz,
+                     " Hz and ADCs of ", status_.adc_bits, " bits."),
+                "Correct the status packet in its gateware.");
+  }
+}
+
+void Session::start(std::span<const Command> commands, size_t line_words) {
+  reader_.expect_line_words(line_words);
+  line_packet_bytes_ = packet_overhead_bytes + 2 * line_words;
+  discarded_before_ = reader_.discarded_bytes();
+  unanswered_polls_ = 0;
+  sender_.send(commands);
+}
+
+std::optional<Packet> Session::next() {
+  while (!is_cancelled_) {
+    if (std::optional<Packet> packet = reader_.next()) {
+      if (std::visit([&](const auto& content) { return accept(content); }, *packet))
+        return packet;
+      continue;
+    }
+    check_damage();
+    const bool has_bytes = receive();
+    if (has_bytes)
+      unanswered_polls_ = 0;
+    else
+      warn_of_trailing_loss();
+    if (!is_cancelled_ && (!has_bytes || !sender_.is_confirmed()))
+      poll();
+  }
+  return std::nullopt;
+}
+
+void Session::set_cancelled(bool cancelled) {
+  is_cancelled_ = cancelled;
+  link_->set_cancelled(cancelled);
+}
+
+bool Session::accept(const StatusPacket& status) {
+  if (!sender_.is_answer(status))
+    return false;
+  if (status.major_version != protocol_version) {
+    throw Error(Error::Kind::device,
+                text("The bridge ", link_->name(), " speaks version ", status.major_version,
+                     " of the protocol, and this driver version ", protocol_version, "."),
+                "Update the older of the two.");
+  }
+  status_ = status;
+  sender_.confirm(status);
+  has_played_ = has_played_ || (line_packet_bytes_ > 0 && sender_.is_confirmed());
+  if (has_played_ && !status.is_playing) {
+    throw Error(Error::Kind::device, text("The bridge ", link_->name(), " has stopped by itself."),
+                "It may have been reset: check its power supply, and start again.");
+  }
+  return true;
+}
+
+bool Session::accept(const LinePacket& line) {
+  if (line.is_whole) {
+    lost_lines_ += line.counter - std::exchange(next_counter_, line.counter + 1);
+    has_warned_ = false;
+    broken_lines_ = 0;
+    discarded_before_ = reader_.discarded_bytes();
+    has_played_ = true;
+  } else if (++broken_lines_ >= max_useless_lines) {
+    throw Error(Error::Kind::device,
+                text("The bridge ", link_->name(), " overran its buffer in ", broken_lines_,
+                     " lines in a row: the link is too slow."),
+                "Lower pixel-rate, or give the bridge a USB port that no busy device shares.");
+  }
+  return line.is_whole;
+}
+
+bool Session::receive() {
+  const std::exception_ptr write_failure = sender_.failure();
+  size_t count = 0;
+  try {
+    count =
+        link_->read(reader_.room(), write_failure ? std::chrono::milliseconds(0) : poll_interval);
+  } catch (const Error&) {
+    // The link says so again when the packets behind a truncated one have been read.
+    if (!reader_.skip_truncated())
+      throw;
+    return true;
+  }
+  reader_.commit(count);
+  if (count > 0 || reader_.skip_truncated())
+    return true;
+  if (write_failure && !is_cancelled_)
+    std::rethrow_exception(write_failure);
+  return false;
+}
+
+void Session::poll() {
+  if (Clock::now() - last_poll_ < poll_interval)
+    return;
+  last_poll_ = Clock::now();
+  if (++unanswered_polls_ > max_unanswered_polls) {
+    const double seconds = max_unanswered_polls * poll_interval.count() / 1e3;
+    if (line_packet_bytes_ > 0) {
+      throw Error(Error::Kind::read,
+                  text("The bridge ", link_->name(), " has been silent for ", seconds, " s."),
+                  "Check its power and its cable, and plug it in again.");
+    }
+    throw Error(Error::Kind::device,
+                text(link_->name(), " gave no answer as a bridge within ", seconds, " s."),
+                "Check that it is the right device, that its gateware is loaded, and that an FTDI "
+                "chip's EEPROM selects the 245 FIFO.");
+  }
+  sender_.query();
+}
+
+void Session::check_damage() const {
+  const uint64_t discarded = reader_.discarded_bytes() - discarded_before_;
+  if (discarded > std::max(max_useless_lines * line_packet_bytes_, damage_burst_bytes)) {
+    throw Error(Error::Kind::read,
+                text("The last ", discarded, " bytes from the bridge ", link_->name(),
+                     " held no undamaged line."),
+                "Check the cable, and the wiring between the USB chip and the logic.");
+  }
+}
+
+// A loss shows as a jump in the next line's number, but no trigger may come for a next line.
+void Session::warn_of_trailing_loss() {
+  const bool has_loss =
+      broken_lines_ > 0 || reader_.discarded_bytes() > discarded_before_ ||
+      (has_played_ && static_cast<int32_t>(status_.dropped_lines - lost_lines_) > 0);
+  if (has_loss && !std::exchange(has_warned_, true)) {
+    warn_(text("Data from the bridge ", link_->name(),
+               " was damaged or dropped, so the latest "
+               "line may be lost. Losses are counted when the next line comes."));
+  }
+}
+
+}  // namespace linescan::bridge

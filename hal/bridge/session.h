@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The conversation with a bridge: commands out, lines in, and a watch on whether it is alive.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+
+#include "core/error.h"
+#include "hal/bridge/command_sender.h"
+#include "hal/bridge/packet_reader.h"
+
+namespace linescan::bridge {
+
+// send() and set_cancelled() are for any thread, and the rest for one.
+class Session {
+ public:
+  // Stops whatever the bridge was doing, and waits for its answer.
+  Session(std::unique_ptr<ByteLink> link, WarningHandler warn);
+  ~Session();
+
+  const ByteLink& link() const { return *link_; }
+  // The latest.
+  const StatusPacket& status() const { return status_; }
+  // Whether status() reflects every command so far.
+  bool is_confirmed() const { return sender_.is_confirmed(); }
+
+  // `commands` end with START.
+  void start(std::span<const Command> commands, size_t line_words);
+  // A failure shows in next(), after the lines that had arrived.
+  void send(std::span<const Command> commands) { sender_.send(commands); }
+
+  // Waits for a whole line or a status. Empty while cancelled.
+  std::optional<Packet> next();
+  void set_cancelled(bool cancelled);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void greet();
+  // Each returns whether the packet is one to pass on.
+  bool accept(const StatusPacket& status);
+  bool accept(const LinePacket& line);
+  bool receive();
+  void poll();
+  void check_damage() const;
+  void warn_of_trailing_loss();
+
+  const std::unique_ptr<ByteLink> link_;
+  const WarningHandler warn_;
+  CommandSender sender_;
+  PacketReader reader_;
+  StatusPacket status_;
+  std::atomic<bool> is_cancelled_ = false;
+
+  // 0 before start().
+  size_t line_packet_bytes_ = 0;
+  Clock::time_point last_poll_ = Clock::now();
+  unsigned unanswered_polls_ = 0;
+  bool has_played_ = false;
+  uint32_t next_counter_ = 0;
+  // That jumps of the counter have shown.
+  uint32_t lost_lines_ = 0;
+  // Since the last whole line.
+  bool has_warned_ = false;
+  size_t broken_lines_ = 0;
+  uint64_t discarded_before_ = 0;
+};
+
+}  // namespace linescan::bridge

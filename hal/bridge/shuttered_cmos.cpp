@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Programs for sensors like the ELIS-1024: "Frame Mode Timing" and "DPR Mode Timing" in its
+// datasheet, and the application note on non-destructive readout.
+#include <bit>
+
+#include "hal/bridge/program.h"
+#include "hal/bridge/waveform.h"
+
+namespace linescan::bridge {
+namespace {
+
+constexpr Pins clk = 1 << 0;
+constexpr Pins data = 1 << 1;
+constexpr Pins rst = 1 << 2;
+constexpr Pins sht = 1 << 3;
+constexpr Pins rm = 1 << 4;
+constexpr unsigned m0_pin = 5;
+
+// Assumed: the datasheet gives no time for leaving standby.
+constexpr double wake_us = 1;
+
+// An adaptive exposure ends before the brightest pixel would pass this share of the swing.
+constexpr double adaptive_target = 0.9;
+// The first look of each group that shares a level. Later looks allow a higher one, as one more
+// look adds a smaller share to the exposure.
+constexpr std::array<uint64_t, 9> look_groups{0, 1, 2, 3, 5, 9, 19, 49, 49 + max_loop_runs};
+
+class Writer {
+ public:
+  Writer(const Plan& plan, const Schedule& schedule)
+      : plan_(plan),
+        schedule_(schedule),
+        selection_((std::countr_zero(plan.resolution.binning) & 3) << m0_pin |
+                   (plan.mode() == Mode::dpr ? rm : 0)),
+        reset_(schedule.at_least_us(plan.sensor.reset_us)),
+        header_(excess(header_ticks, schedule.pixel)) {
+    program_.idle_pins = selection_ | rst | data;  // standby
+    program_.read_ticks = program_.read_spacing = read(0).ticks();
+  }
+
+  Program write() {
+    Waveform start;
+    start.hold(selection_ | rst, schedule_.at_least_us(wake_us));
+    if (plan_.mode() == Mode::dpr) {
+      // The first frame has integrated for an unknown time, so it is clocked out unseen.
+      const Waveform cycle = dpr_cycle();
+      cycle.assemble(program_.steps, {Flow::jump});
+      start.hold(selection_ | sht, schedule_.pixel).append(cycle.without_samples());
+    } else {
+      write_frame_cycle();
+    }
+    program_.first_step = program_.steps.size();
+    start.assemble(program_.steps, {Flow::jump});
+    return program_;
+  }
+
+ private:
+  // A pixel appears on the rising edge, and is taken on the falling one.
+  std::vector<Phase> clock(Pins pins, uint8_t sample) const {
+    const Ticks low = schedule_.pixel / 2;
+    pins |= selection_;
+    return {{pins, low}, {Pins(pins | clk), schedule_.pixel - low, sample}};
+  }
+
+  Waveform scan(Pins pins) const {
+    return Waveform().repeat(clock(pins | data, 1), 1).repeat(clock(pins, 1), cells() - 1);
+  }
+
+  Waveform read(Pins pins) const {
+    return Waveform().hold(selection_ | pins, header_).append(scan(pins)).open_line_at(0);
+  }
+
+  size_t cells() const { return plan_.layout.cells; }
+
+  // A pixel is reset during the clock after its own, so the clock runs on for two more before it
+  // may pause.
+  Waveform dpr_cycle() {
+    const Ticks pixel = schedule_.pixel;
+    program_.shortest_period = program_.read_ticks + (header_ > 0 ? 2 * pixel : 0);
+    const Ticks wanted = schedule_.period > 0 ? schedule_.period : schedule_.exposure[0] + pixel;
+    Ticks idle = std::max(wanted, program_.shortest_period) - program_.read_ticks;
+    if (idle < 2 * pixel)
+      idle = nearest_multiple(idle, pixel);
+    const Ticks clocks = std::min<Ticks>(idle / pixel, 2);
+
+    Waveform cycle = read(sht);
+    cycle.repeat(clock(sht, 0), clocks).hold(selection_ | sht, idle - clocks * pixel);
+    const Ticks third_rising_edge = header_ + 2 * pixel + pixel / 2;
+    cycle.mark_at(std::min(third_rising_edge, cycle.ticks() - 1));
+    program_.period = cycle.ticks();
+    program_.exposure.fill(program_.period - pixel);
+    return cycle;
+  }
+
+  void write_frame_cycle() {
+    std::vector<Step>& steps = program_.steps;
+    const bool is_timed = plan_.mode() == Mode::adaptive && schedule_.period > 0;
+    const bool waits = is_timed || plan_.is_triggered();
+    if (waits)
+      steps.push_back({{Pins(selection_ | rst | sht), 1}, {Flow::wait}});
+    Waveform().hold(selection_ | rst | sht, reset_).assemble(steps);
+
+    Waveform each_read = read(0);
+    Ticks after_exposure = plan_.reads * program_.read_ticks;
+    if (plan_.mode() == Mode::ramp) {
+      each_read = write_ramp_exposure();
+      after_exposure = program_.read_ticks;
+    } else if (plan_.mode() == Mode::adaptive) {
+      write_adaptive_exposure();
+    } else {
+      program_.exposure.fill(schedule_.exposure[0]);
+      expose(schedule_.exposure[0]).assemble(steps);
+    }
+
+    program_.shortest_period = (waits ? 1 : 0) + reset_ + program_.exposure[0] + after_exposure;
+    program_.period = std::max(schedule_.period, program_.shortest_period);
+    program_.timer = is_timed ? program_.period : 0;
+    const Ticks idle = is_timed ? 0 : program_.period - program_.shortest_period;
+
+    // The last read stands apart, as its last step may have to carry the jump.
+    if (plan_.reads > 1)
+      each_read.assemble(steps, {Flow::loop_b, steps.size(), plan_.reads - 2});
+    each_read.hold(selection_, idle).assemble(steps, {Flow::jump});
+  }
+
+  Waveform expose(Ticks ticks) const { return Waveform().hold(selection_ | sht, ticks).mark_at(0); }
+
+  // The photodiodes go on integrating while the closed shutter holds their values for a read.
+  Waveform write_ramp_exposure() {
+    const Ticks spacing = std::max((schedule_.exposure[0] + plan_.reads / 2) / plan_.reads,
+                                   program_.read_ticks + reset_);
+    program_.read_spacing = spacing;
+    program_.exposure.fill(spacing * plan_.reads);
+    expose(program_.read_ticks).assemble(program_.steps);
+    return Waveform().hold(selection_ | sht, spacing - program_.read_ticks).append(read(0));
+  }
+
+  // Looks at the pixels with the shutter open, and leaves when one is above the level from which
+  // it could pass the target by the end of the next look.
+  void write_adaptive_exposure() {
+    std::vector<Step>& steps = program_.steps;
+    const Pins open = selection_ | sht;
+    const Ticks quickest = scan(sht).ticks() + peak_ticks + 2;
+    const Ticks limit = std::max<Ticks>(schedule_.exposure[0], 2);
+    std::vector<size_t> exits;
+    expose(1).assemble(steps);
+    Ticks elapsed = 1;
+    for (size_t group = 0; group < look_groups.size(); ++group) {
+      const bool is_last = group + 1 == look_groups.size();
+      const Ticks look = std::max(quickest, is_last ? (limit - elapsed) / max_loop_runs + 1 : 0);
+      const uint64_t looks =
+          std::min(is_last ? max_loop_runs : look_groups[group + 1] - look_groups[group],
+                   (limit - elapsed) / look);
+      if (looks == 0)
+        break;
+      // The very first look reaches the middle of the line when half of it has passed.
+      const auto seen = static_cast<double>(std::max(elapsed, look / 2));
+      const double share = adaptive_target * seen / static_cast<double>(elapsed + 2 * look);
+      const FrontEnd front_end;
+      const auto level = static_cast<uint64_t>(front_end.black + share * front_end.swing);
+
+      const size_t top = steps.size();
+      Waveform()
+          .hold(open, look - quickest)
+          .append(scan(sht))
+          .hold(open, peak_ticks)
+          .assemble(steps);
+      exits.push_back(steps.size());
+      steps.push_back({{open, 1}, {Flow::above, 0, level}});
+      steps.push_back({{open, 1}, {Flow::loop_b, top, looks - 1}});
+      elapsed += looks * look;
+    }
+    Waveform().hold(open, limit - elapsed).assemble(steps);
+    for (const size_t exit : exits)
+      steps[exit].branch.target = steps.size();
+    program_.exposure.fill(limit);
+  }
+
+  const Plan& plan_;
+  const Schedule& schedule_;
+  const Pins selection_;
+  const Ticks reset_;
+  // What a fast clock's first pixel lacks of the time that the bridge needs for a header.
+  const Ticks header_;
+  Program program_;
+};
+
+}  // namespace
+
+Program shuttered_cmos_program(const Plan& plan, const Schedule& schedule) {
+  return Writer(plan, schedule).write();
+}
+
+}  // namespace linescan::bridge
