@@ -1,0 +1,7 @@
+check_suites += {
+  'bridge-driver': {
+    'sources': files('driver.cpp', 'test_rig.cpp'), 'dependencies': emulated_bridge_dep},
+  'bridge-programs': {
+    'sources': files('programs.cpp', 'test_rig.cpp'), 'dependencies': emulated_bridge_dep},
+  'bridge-protocol': {'sources': files('protocol.cpp'), 'dependencies': emulated_bridge_dep},
+}

@@ -1,0 +1,390 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Timing programs against the pin models, which hold the datasheets' rules.
+#include <algorithm>
+
+#include "core/text.h"
+#include "hal/bridge/compiler.h"
+#include "tests/check/hal/bridge/test_rig.h"
+#include "tests/check/support/suite.h"
+
+using namespace linescan;
+using namespace linescan::test;
+using bridge::Phase;
+
+namespace {
+
+constexpr Exposures all(double us) {
+  return {us, us, us};
+}
+
+std::string label(const Request& request) {
+  return text(request.sensor, " mode=", name_of(request.mode), " resolution=", request.resolution,
+              " pixel-rate=", request.pixel_rate_hz, " line-rate=", request.line_rate_hz,
+              " exposure=", request.exposure_us[0], " trigger=", static_cast<int>(request.trigger));
+}
+
+// Each line has the right cells of the right exposure, and its record has what the pins did.
+void check_line(TestRig& rig, uint64_t number) {
+  const std::string name = label(rig.request);
+  const LineRecord& record = rig.read();
+  fail_unless(rig.violations.empty(), "%s: %s", name.c_str(), rig.violations.c_str());
+  const uint64_t exposure = number / record.read_count;
+  fail_unless(record.line_number == number && rig.shows(exposure), "%s: line %d is wrong",
+              name.c_str(), static_cast<int>(number));
+  const emulator::Charge& charge = rig.charges.at(exposure);
+  fail_unless(charge.is_extended == (rig.request.mode == Mode::extended));
+  fail_unless(rig.request.resolution == 0 || charge.resolution == rig.request.resolution);
+  if (rig.request.mode == Mode::ramp && record.read_index + 1 < record.read_count)
+    return;
+  for (size_t colour = 0; colour < 3; ++colour) {
+    fail_unless(std::abs(record.exposure_us[colour] - charge.exposure_us[colour]) < 1e-3,
+                "%s: recorded %f us, exposed %f", name.c_str(), record.exposure_us[colour],
+                charge.exposure_us[colour]);
+  }
+}
+
+// Returns the third exposure's last record.
+LineRecord check_scan(const Request& request) {
+  TestRig rig(request);
+  const std::string refusal = thrown_by([&] { rig.start(); });
+  fail_unless(refusal.empty(), "%s: %s", label(request).c_str(), refusal.c_str());
+  const unsigned reads = std::max(request.reads, 1U);
+  uint64_t second_ns = 0;
+  for (uint64_t number = 0; number < uint64_t{3} * reads; ++number) {
+    if (number % reads == 0)
+      rig.device->trigger();
+    check_line(rig, number);
+    second_ns = number == reads ? rig.line.lines().records[0].device_time_ns : second_ns;
+  }
+  const LineRecord record = rig.line.lines().records[0];
+  if (rig.format.line_rate_hz > 0)
+    assert_near(record.device_time_ns - second_ns, 1e9 * reads / rig.format.line_rate_hz, 2);
+  return record;
+}
+
+// Every resolution, at the ends of the clock's range and between, free and triggered.
+void check_mode(Request request, std::initializer_list<unsigned> resolutions,
+                std::initializer_list<double> pixel_rates) {
+  for (const unsigned resolution : resolutions) {
+    for (const double pixel_rate_hz : pixel_rates) {
+      for (const Trigger trigger : {Trigger::free_run, Trigger::software}) {
+        request.resolution = resolution;
+        request.pixel_rate_hz = pixel_rate_hz;
+        request.trigger = request.mode == Mode::dpr ? Trigger::free_run : trigger;
+        check_scan(request);
+      }
+    }
+  }
+}
+
+// What the checkers say of a program after `spoil` has had each of its steps.
+std::string violations_of(const Request& request, void (*spoil)(Phase&), double tick_hz = 60e6) {
+  std::string violations;
+  const auto collect = [&](const std::string& message) { violations += message; };
+  const auto sensor = emulator::make_pin_sensor({.sensor = request.sensor,
+                                                 .dies = request.dies,
+                                                 .tick_hz = tick_hz,
+                                                 .on_violation = collect});
+  emulator::PacketWriter writer(1 << 20, 100);
+  emulator::Sequencer sequencer(
+      {.tick_hz = tick_hz, .sensor = sensor.get(), .before_line = [](uint32_t) {}}, writer);
+  const bridge::Program program = bridge::compile(request, {}).program;
+  for (bridge::Step step : program.steps) {
+    spoil(step.phase);
+    sequencer.load(step.encoded());
+  }
+  sequencer.start(program.idle_pins | program.first_step << 16);
+  sequencer.play(3 * program.period, SIZE_MAX);
+  return violations;
+}
+
+void keep(Phase& /*phase*/) {}
+
+template <unsigned Pin>
+void hold_low(Phase& phase) {
+  phase.pins &= ~(1U << Pin);
+}
+
+template <unsigned Pin>
+void hold_high(Phase& phase) {
+  phase.pins |= 1U << Pin;
+}
+
+template <unsigned Pin, unsigned Ticks>
+void resize_pulse(Phase& phase) {
+  if ((phase.pins >> Pin & 1U) != 0)
+    phase.ticks = Ticks;
+}
+
+// `Follower` is high whenever `Leader` is.
+template <unsigned Leader, unsigned Follower>
+void tie(Phase& phase) {
+  phase.pins |= (phase.pins >> Leader & 1U) << Follower;
+}
+
+std::string refusal_of(const Request& request, const bridge::Capabilities& bridge = {}) {
+  return thrown_by([&] { bridge::compile(request, bridge); });
+}
+
+// The number that a refusal offers for a property.
+double offered(const std::string& refusal, const std::string& property) {
+  assert_contains(refusal, "Set " + property + "=");
+  return std::stod(refusal.substr(refusal.find("Set " + property + "=") + property.size() + 5));
+}
+
+}  // namespace
+
+GST_START_TEST(every_elis_program_passes) {
+  for (const Mode mode : {Mode::standard, Mode::ndro, Mode::adaptive, Mode::ramp}) {
+    const Request request{.mode = mode, .reads = mode == Mode::standard ? 1U : 3U};
+    check_mode(request, {1024, 512, 256, 128}, {1e3, 0, 4.6e6, 15e6});
+    Request fastest = request;
+    fastest.line_rate_hz = 3000;
+    check_mode(fastest, {1024, 128}, {30e6});
+  }
+  check_mode({.mode = Mode::dpr}, {1024, 512, 256, 128}, {1e3, 0, 4.6e6, 15e6});
+  check_scan({.mode = Mode::dpr, .pixel_rate_hz = 30e6, .line_rate_hz = 15000});
+}
+GST_END_TEST
+
+GST_START_TEST(every_kli_program_passes) {
+  check_mode({.sensor = "kli-8023"}, {0}, {10e3, 0, 5.45e6, 6e6});
+  check_mode({.sensor = "kli-8023", .mode = Mode::extended}, {0}, {0, 6e6});
+  check_mode({.sensor = "kli-8023-mono"}, {0}, {0, 6e6});
+}
+GST_END_TEST
+
+GST_START_TEST(every_ccd181_program_passes) {
+  check_mode({.sensor = "ccd181"}, {2592, 2048, 1728, 1024}, {10e3, 0, 7.5e6, 10e6});
+  check_mode({.sensor = "ccd181", .line_rate_hz = 5000}, {2592, 1024}, {20e6});
+  check_mode({.sensor = "ccd181", .anti_blooming = false}, {0}, {0});
+  check_mode({.sensor = "ccd181", .cell_layout = "dark:3,active"}, {0}, {0});
+  check_mode({.sensor = "ccd181", .cell_layout = "dark:3,active,blank:1"}, {0}, {0});
+}
+GST_END_TEST
+
+GST_START_TEST(every_amis_program_passes) {
+  for (const unsigned dies : {1, 15})
+    check_mode({.sensor = "amis-721250", .dies = dies}, {1200, 600}, {0.5e6, 0, 2.6e6, 3e6});
+  check_mode({.sensor = "amis-721250", .cell_layout = "blank:55,active"}, {0}, {0});
+}
+GST_END_TEST
+
+GST_START_TEST(exposures_are_as_asked) {
+  const auto check = [](Request request, std::initializer_list<double> times, double slack_us) {
+    for (const double us : times) {
+      for (const Trigger trigger : {Trigger::free_run, Trigger::software}) {
+        request.exposure_us = all(us);
+        request.trigger = request.mode == Mode::dpr ? Trigger::free_run : trigger;
+        assert_near(check_scan(request).exposure_us[0], us, slack_us);
+      }
+    }
+  };
+  check({}, {0.2, 1, 17476.27, 34952.55, 1.5e6}, 0.01);
+  check({.mode = Mode::dpr}, {1023, 1024.4, 1025, 1026.5, 1e5}, 0.5);
+  // A drain's edge waits for the clock's, and its pulse cannot be shorter than 1 or 4 us.
+  check({.sensor = "kli-8023"}, {20, 4000.3, 8052, 8053.8, 8054, 5e4}, 0.5);
+  check({.sensor = "ccd181"}, {10, 400.1, 871, 875, 876, 3e4}, 2.5);
+  check({.sensor = "amis-721250", .dies = 2}, {595, 1000.3, 2e5}, 0.4);
+
+  const LineRecord colours = check_scan({.sensor = "kli-8023", .exposure_us = {2000, 8054, 500}});
+  fail_unless(colours.exposure_us == (Exposures{2000, 8054, 500}));
+}
+GST_END_TEST
+
+GST_START_TEST(line_rates_are_as_asked) {
+  for (Request request : std::initializer_list<Request>{{},
+                                                        {.mode = Mode::dpr},
+                                                        {.mode = Mode::ndro, .reads = 4},
+                                                        {.mode = Mode::ramp, .reads = 4},
+                                                        {.mode = Mode::adaptive, .reads = 4},
+                                                        {.sensor = "kli-8023"},
+                                                        {.sensor = "ccd181"},
+                                                        {.sensor = "amis-721250", .dies = 2}}) {
+    for (const double line_rate_hz : {20.0, 700.0}) {
+      request.line_rate_hz = line_rate_hz;
+      assert_near(check_scan(request).duration_ns, 1e9 / line_rate_hz, 400);
+    }
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(an_hour_fits_in_a_bank) {
+  for (const Mode mode : {Mode::standard, Mode::dpr, Mode::adaptive, Mode::ramp})
+    assert_no_message(refusal_of({.mode = mode, .exposure_us = all(3.6e9)}));
+  for (const char* sensor : {"kli-8023", "ccd181", "amis-721250"}) {
+    const Request request{.sensor = sensor, .exposure_us = all(3.6e9), .trigger = Trigger::encoder};
+    assert_no_message(refusal_of(request));
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(adaptive_exposure_stops_short_of_saturation) {
+  const FrontEnd front_end;
+  for (const double full_us : {3e3, 1e4, 1e5}) {
+    emulator::BridgeSettings settings;
+    settings.board.light = [&](const emulator::Charge& charge, std::span<uint16_t> readout) {
+      const double share = std::min(charge.exposure_us[0] / full_us, 1.0);
+      readout[500] = static_cast<uint16_t>(front_end.black + share * front_end.swing);
+    };
+    TestRig rig({.mode = Mode::adaptive, .reads = 2}, settings);
+    rig.start();
+    const double exposure_us = rig.read().exposure_us[0];
+    fail_unless(exposure_us > 0.35 * full_us && exposure_us < 0.95 * full_us, "%f", exposure_us);
+    assert_near(rig.read().exposure_us[0], rig.charges[0].exposure_us[0], 1e-3);
+    assert_no_message(rig.violations);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(wrong_elis_programs_fail) {
+  assert_no_message(violations_of({}, keep));
+  assert_contains(violations_of({}, resize_pulse<2, 11>), "high together for 200 ns, not 183");
+  assert_contains(violations_of({}, resize_pulse<0, 20>), "duty cycle");
+  assert_contains(violations_of({}, tie<0, 1>), "DATA must be set up");
+  assert_contains(violations_of({}, hold_high<1>), "DATA must stay low");
+  assert_contains(violations_of({}, hold_low<1>), "while a cell is on the output");
+  assert_contains(violations_of({}, hold_low<2>), "unknown exposure");
+  assert_contains(violations_of({}, tie<0, 5>), "must not change during a read");
+  assert_contains(violations_of({.pixel_rate_hz = 30e6}, keep, 66e6), "faster than 30 MHz");
+  assert_contains(violations_of({.pixel_rate_hz = 30e6}, keep, 120e6), "DATA must hold");
+  assert_contains(violations_of({.pixel_rate_hz = 1e3}, keep, 59e6), "slower than 1 kHz");
+  assert_contains(violations_of({.mode = Mode::dpr}, hold_low<3>), "SHT must stay high");
+}
+GST_END_TEST
+
+GST_START_TEST(wrong_kli_programs_fail) {
+  const Request kli{.sensor = "kli-8023", .pixel_rate_hz = 6e6, .exposure_us = all(500)};
+  assert_no_message(violations_of(kli, keep));
+  assert_contains(violations_of(kli, hold_high<0>), "complementary");
+  assert_contains(violations_of(kli, resize_pulse<2, 1>), "(tRST), not 16.6");
+  assert_contains(violations_of(kli, hold_low<2>), "reset before each cell");
+  assert_contains(violations_of(kli, resize_pulse<3, 60>), "(tPD)");
+  assert_contains(violations_of(kli, hold_low<4>), "TG2 must be open");
+  assert_contains(violations_of(kli, tie<4, 3>), "(tTG1)");
+  assert_contains(violations_of(kli, tie<1, 4>), "phi1 must stay high");
+  assert_contains(violations_of(kli, tie<1, 8>), "(tCD)");
+  assert_contains(violations_of(kli, hold_high<5>), "LOG must be low");
+  assert_contains(violations_of(kli, tie<2, 6>), "(tDR)");
+  assert_contains(violations_of(kli, tie<2, 6>), "together with a clock edge");
+  for (const char* rule : {"(1e)", "(tTG2)"})
+    assert_contains(violations_of(kli, keep, 61e6), rule);
+  assert_contains(violations_of(kli, keep, 200e6), "(tSD)");
+  assert_contains(violations_of({.sensor = "kli-8023", .cell_layout = "active"}, keep), "(1L)");
+}
+GST_END_TEST
+
+GST_START_TEST(wrong_ccd181_programs_fail) {
+  const Request ccd{.sensor = "ccd181", .exposure_us = all(500)};
+  assert_no_message(violations_of(ccd, keep));
+  assert_contains(violations_of(ccd, hold_low<0>), "complementary");
+  assert_contains(violations_of(ccd, resize_pulse<1, 20>), "duty cycle");
+  assert_contains(violations_of(ccd, resize_pulse<2, 1>), "phiR must last 30 ns");
+  assert_contains(violations_of(ccd, hold_low<3>), "reset before each cell");
+  assert_contains(violations_of(ccd, resize_pulse<4, 4>), "phiSH must last 80 ns");
+  assert_contains(violations_of(ccd, tie<1, 4>), "phiSH must have fallen");
+  assert_contains(violations_of(ccd, hold_low<5>), "phiSH must pass");
+  assert_contains(violations_of(ccd, resize_pulse<6, 5>), "phiX must last 100 ns");
+  assert_contains(violations_of(ccd, tie<0, 6>), "phiX must not overlap");
+  assert_contains(violations_of(ccd, hold_high<7>), "phiIC must be low");
+  assert_contains(violations_of(ccd, tie<2, 7>), "phiIC needs 4 us");
+  assert_contains(violations_of(ccd, hold_high<8>), "must follow phi2");
+  assert_contains(violations_of({.sensor = "ccd181", .resolution = 1728}, hold_low<8>),
+                  "At most one length switch");
+  assert_contains(violations_of({.sensor = "ccd181", .resolution = 1728}, tie<1, 9>),
+                  "registers must be empty");
+  assert_contains(
+      violations_of({.sensor = "ccd181", .pixel_rate_hz = 20e6, .line_rate_hz = 999}, keep, 61e6),
+      "exceed 20 MHz");
+}
+GST_END_TEST
+
+GST_START_TEST(wrong_amis_programs_fail) {
+  const Request cis{.sensor = "amis-721250", .pixel_rate_hz = 3e6};
+  assert_no_message(violations_of(cis, keep));
+  assert_contains(violations_of(cis, keep, 61e6), "must last 666 ns");
+  assert_contains(violations_of(cis, keep, 9.9e6), "must not exceed 4000 ns");
+  assert_contains(violations_of(cis, resize_pulse<0, 30>), "duty cycle");
+  assert_contains(violations_of(cis, resize_pulse<0, 5>), "(Prt)");
+  assert_contains(violations_of(cis, resize_pulse<1, 1>), "(Tset)");
+  assert_contains(violations_of(cis, resize_pulse<1, 1>), "(Thold)");
+  assert_contains(violations_of(cis, hold_high<1>), "one falling edge only");
+  assert_contains(violations_of({.sensor = "amis-721250", .resolution = 600}, hold_high<2>),
+                  "(Tint)");
+}
+GST_END_TEST
+
+// A KLI-8023 line is 8038 x 6 + 38 bytes, which at 6 MHz come 745 times a second: 35.96 MB/s.
+GST_START_TEST(a_rate_beyond_the_link_is_refused_with_one_that_works) {
+  Request kli{.sensor = "kli-8023", .pixel_rate_hz = 6e6};
+  assert_no_message(refusal_of(kli));
+  emulator::BridgeSettings full_speed{.link_bytes_per_second = 1e6};
+  const std::string too_fast = refusal_of(kli, {.link_bytes_per_second = 1e6});
+  assert_contains(too_fast, "the link's 1 MB/s");
+  kli.pixel_rate_hz = offered(too_fast, "pixel-rate");
+  assert_near(kli.pixel_rate_hz, 1e6 / 6, 0.05e6);
+
+  Request elis{.mode = Mode::dpr, .pixel_rate_hz = 30e6};
+  assert_contains(refusal_of(elis), "the link carries 40");
+  elis.line_rate_hz = offered(refusal_of(elis), "line-rate");
+  assert_near(elis.line_rate_hz, 40e6 / 2086, 40);
+
+  TestRig slow(kli, full_speed);
+  TestRig fast(elis);
+  for (TestRig* rig : {&slow, &fast}) {
+    rig->start();
+    for (uint64_t number = 0; number < 30; ++number)
+      check_line(*rig, number);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(what_a_bridge_lacks_is_refused) {
+  assert_contains(refusal_of({.sensor = "kli-8023"}, {.adcs = 2}), "needs an ADC");
+  assert_contains(refusal_of({}, {.bank_steps = 4}), "the bridge holds 4");
+  assert_contains(refusal_of({.sensor = "amis-721250"}, {.tick_hz = 1e5}), "no pixel rate");
+  assert_contains(refusal_of({.sensor = "amis-721250", .dies = 96}), "dies=95 or less");
+  assert_no_message(refusal_of({.sensor = "amis-721250", .dies = 95}));
+  assert_contains(refusal_of({.mode = Mode::ndro, .reads = 65537}), "reads=65536");
+}
+GST_END_TEST
+
+GST_START_TEST(the_ends_of_the_exposure_range_are_accepted) {
+  for (Request request : std::initializer_list<Request>{{.pixel_rate_hz = 30e6},
+                                                        {.mode = Mode::dpr, .pixel_rate_hz = 15e6},
+                                                        {.mode = Mode::ndro},
+                                                        {.mode = Mode::ramp},
+                                                        {.mode = Mode::adaptive},
+                                                        {.sensor = "kli-8023"},
+                                                        {.sensor = "ccd181"},
+                                                        {.sensor = "amis-721250"}}) {
+    for (const double line_rate_hz : {0.0, 7.0, 111.0}) {
+      request.line_rate_hz = line_rate_hz;
+      const Plan plan = bridge::compile(request, {}).plan;
+      const ExposureRange range = bridge::exposure_range(plan, {});
+      for (const double us : {range.min_us, range.max_us}) {
+        const std::string refusal = thrown_by([&] { bridge::recompile(plan, all(us), {}); });
+        fail_unless(refusal.empty(), "%s: %s", label(request).c_str(), refusal.c_str());
+      }
+    }
+  }
+}
+GST_END_TEST
+
+LINESCAN_SUITE(bridge_programs) {
+  tcase_add_test(tests, every_elis_program_passes);
+  tcase_add_test(tests, every_kli_program_passes);
+  tcase_add_test(tests, every_ccd181_program_passes);
+  tcase_add_test(tests, every_amis_program_passes);
+  tcase_add_test(tests, exposures_are_as_asked);
+  tcase_add_test(tests, line_rates_are_as_asked);
+  tcase_add_test(tests, an_hour_fits_in_a_bank);
+  tcase_add_test(tests, adaptive_exposure_stops_short_of_saturation);
+  tcase_add_test(tests, wrong_elis_programs_fail);
+  tcase_add_test(tests, wrong_kli_programs_fail);
+  tcase_add_test(tests, wrong_ccd181_programs_fail);
+  tcase_add_test(tests, wrong_amis_programs_fail);
+  tcase_add_test(tests, a_rate_beyond_the_link_is_refused_with_one_that_works);
+  tcase_add_test(tests, what_a_bridge_lacks_is_refused);
+  tcase_add_test(tests, the_ends_of_the_exposure_range_are_accepted);
+}
