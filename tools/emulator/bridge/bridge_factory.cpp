@@ -1,54 +1,29 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/emulator/bridge/bridge_factory.h"
 
-#include "core/error.h"
-#include "core/text.h"
+#include "tools/emulator/bridge/board_options.h"
 #include "tools/emulator/bridge/paced_bridge.h"
-#include "tools/emulator/event_log.h"
 
 namespace linescan::emulator {
 namespace {
 
-void check_option(const char* name, double value, double least, double most) {
-  if (value < least || value > most) {
-    throw Error(Error::Kind::settings, text("--", name, " cannot be ", value, "."),
-                text("Give it ", least, " to ", most, "."));
-  }
-}
-
 class BridgeFactory final : public ModelFactory {
  public:
   void add_options(Options& options) override {
-    add_board_options(options);
+    board_.add_options(options);
     add_bridge_options(options);
     add_fault_options(options);
   }
 
   std::unique_ptr<StreamModel> create() override {
     check_ranges();
-    Board& board = settings_.board;
-    board.dies = static_cast<unsigned>(dies_);
-    board.on_violation = [](const std::string& message) { complain("Bad timing. " + message); };
-    if (board.sensor == "none")
-      board.sensor.clear();
+    const double tick_hz = settings_.board.tick_hz;
+    settings_.board = board_.board(tick_hz);
+    settings_.inputs = board_.inputs(tick_hz);
     return make_paced_bridge(settings_, pace_);
   }
 
  private:
-  void add_board_options(Options& options) {
-    Board& board = settings_.board;
-    InputSignals& inputs = settings_.inputs;
-    options.add_heading("What is wired to the bridge (bad timing on the sensor's pins is printed)");
-    options.add("sensor", "NAME", "as in linescansrc (elis-1024), or none for a test count",
-                board.sensor);
-    options.add("dies", "N", "of an amis-721250 (15)", dies_);
-    options.add("cell-layout", "LIST", "as in linescansrc", board.cell_layout);
-    options.add("trigger-rate", "HZ", "a square wave on the trigger input", inputs.trigger_hz);
-    options.add("gate-rate", "HZ", "a square wave on the gate input", inputs.gate_hz);
-    options.add("encoder-rate", "HZ", "counts in a second; negative for backwards",
-                inputs.encoder_counts_per_second);
-  }
-
   void add_bridge_options(Options& options) {
     options.add_heading("The bridge");
     options.add("tick-rate", "HZ", "its clock (60e6)", settings_.board.tick_hz);
@@ -71,13 +46,7 @@ class BridgeFactory final : public ModelFactory {
   }
 
   void check_ranges() const {
-    const double tick_hz = settings_.board.tick_hz;
-    const InputSignals& inputs = settings_.inputs;
-    check_option("dies", static_cast<double>(dies_), 1, 1000);
-    check_option("tick-rate", tick_hz, 1e3, 4e9);
-    check_option("trigger-rate", inputs.trigger_hz, 0, tick_hz / 2);
-    check_option("gate-rate", inputs.gate_hz, 0, tick_hz / 2);
-    check_option("encoder-rate", inputs.encoder_counts_per_second, -tick_hz, tick_hz);
+    check_option("tick-rate", settings_.board.tick_hz, 1e3, 4e9);
     check_option("adcs", static_cast<double>(settings_.adcs), 1, 3);
     check_option("adc-bits", static_cast<double>(settings_.adc_bits), 1, 16);
     check_option("protocol", static_cast<double>(settings_.version), 0, 255);
@@ -88,7 +57,7 @@ class BridgeFactory final : public ModelFactory {
 
   BridgeSettings settings_;
   Pace pace_;
-  uint64_t dies_ = settings_.board.dies;
+  BoardOptions board_;
 };
 
 }  // namespace
