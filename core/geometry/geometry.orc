@@ -211,35 +211,28 @@ addf sum, sum, term
 mulf term, in5, weight5
 addf out, sum, term
 
-.function linescan_orc_add_weighted_u8
+.function linescan_orc_accumulate_u8
 .dest 4 sum float
 .source 1 in uint8_t
-.floatparam 4 weight
 .temp 4 term
 .temp 2 word
 convubw word, in
 convuwl term, word
 convlf term, term
-mulf term, term, weight
 addf sum, sum, term
 
-.function linescan_orc_add_weighted_u16
+.function linescan_orc_accumulate_u16
 .dest 4 sum float
 .source 2 in uint16_t
-.floatparam 4 weight
 .temp 4 term
 convuwl term, in
 convlf term, term
-mulf term, term, weight
 addf sum, sum, term
 
-.function linescan_orc_add_weighted_f32
+.function linescan_orc_accumulate_f32
 .dest 4 sum float
 .source 4 in float
-.floatparam 4 weight
-.temp 4 term
-mulf term, in, weight
-addf sum, sum, term
+addf sum, sum, in
 
 .function linescan_orc_take_sum_u8
 .dest 1 out uint8_t

@@ -57,16 +57,16 @@ template <typename Sample, size_t... Tap>
 constexpr auto mix_kernel = make_kernel<mix_twin<Sample, Tap...>>(mix_orc<Sample, Tap...>);
 
 template <typename Sample>
-[[gnu::always_inline]] inline void add_weighted_twin(float* __restrict sum, const std::byte* in,
-                                                     float weight, size_t samples) {
+[[gnu::always_inline]] inline void accumulate_twin(float* __restrict sum, const std::byte* in,
+                                                   size_t samples) {
   for (size_t i = 0; i < samples; ++i)
-    sum[i] += static_cast<float>(as<Sample>(in)[i]) * weight;
+    sum[i] += static_cast<float>(as<Sample>(in)[i]);
 }
 
 template <typename Sample>
-void add_weighted_orc(float* sum, const std::byte* in, float weight, size_t samples) {
-  program_for<Sample>(linescan_orc_add_weighted_u8, linescan_orc_add_weighted_u16,
-                      linescan_orc_add_weighted_f32)(sum, as<Sample>(in), weight, samples);
+void accumulate_orc(float* sum, const std::byte* in, size_t samples) {
+  program_for<Sample>(linescan_orc_accumulate_u8, linescan_orc_accumulate_u16,
+                      linescan_orc_accumulate_f32)(sum, as<Sample>(in), samples);
 }
 
 template <typename Sample>
@@ -189,7 +189,7 @@ GeometryKernels::GeometryKernels(const LineFormat& format, KernelPath path)
   with_sample_type(format, [&]<typename Sample>(Sample) {
     mix4 = mix_kernel<Sample, 0, 1, 2, 3>[path];
     mix6 = mix_kernel<Sample, 0, 1, 2, 3, 4, 5>[path];
-    add_weighted = make_kernel<add_weighted_twin<Sample>>(add_weighted_orc<Sample>)[path];
+    accumulate = make_kernel<accumulate_twin<Sample>>(accumulate_orc<Sample>)[path];
     take_sum = make_kernel<take_sum_twin<Sample>>(take_sum_orc<Sample>)[path];
     fade = make_kernel<fade_twin<Sample>>(fade_orc<Sample>)[path];
     relevel = make_kernel<relevel_twin<Sample>>(relevel_orc<Sample>)[path];

@@ -54,8 +54,8 @@ struct GeometryKernels {
   size_t sample_bytes;
   void (*mix4)(std::byte* out, const Taps& taps, size_t samples);
   void (*mix6)(std::byte* out, const Taps& taps, size_t samples);
-  // sum += in × weight
-  void (*add_weighted)(float* sum, const std::byte* in, float weight, size_t samples);
+  // sum += in
+  void (*accumulate)(float* sum, const std::byte* in, size_t samples);
   // out = sum × scale
   void (*take_sum)(std::byte* out, const float* sum, float scale, size_t samples);
   // out = from + (to − from) × share

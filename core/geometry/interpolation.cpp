@@ -8,8 +8,9 @@
 namespace linescan {
 namespace {
 
-// Of the variance.
+// Of the variance. A straight line exceeds the second only far outside its two nodes.
 constexpr double max_noise_gain = 1.2;
+constexpr double max_extrapolation_gain = 4;
 
 Weights lagrange_weights(std::span<const double> nodes, double position) {
   Weights weights{};
@@ -46,14 +47,15 @@ Stencil stencil_among(std::span<const double> nodes, double position) {
   if (count == 1 || (next < count && nodes[next] == position))
     return {std::min(next, count - 1)};
   const int64_t after = std::clamp<int64_t>(next, 1, count - 1);
-  for (int64_t reach = interpolation_reach;; --reach) {
+  for (int64_t reach = interpolation_reach; reach > 0; --reach) {
     const int64_t first = std::max<int64_t>(0, after - reach);
     const size_t taps = std::min(count, after + reach) - first;
     const Weights weights = lagrange_weights(nodes.subspan(first, taps), position);
-    if (reach == 1 ||
-        std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0) <= max_noise_gain)
+    const double gain = std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+    if (gain <= (reach > 1 ? max_noise_gain : max_extrapolation_gain))
       return {first, taps, weights};
   }
+  return {std::min(next, count - 1)};
 }
 
 double snapped(double value) {

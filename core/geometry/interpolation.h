@@ -36,7 +36,8 @@ struct Stencil {
 Stencil stencil_at(double position, int64_t lowest, int64_t highest);
 
 // For at most `max_taps` samples at rising, uneven `nodes`. Takes the highest degree that does not
-// amplify noise, as a high one would across a wide gap, and at least a straight line.
+// amplify noise, as a high one would across a wide gap. Far beyond the ends, the end's sample
+// stands.
 Stencil stencil_among(std::span<const double> nodes, double position);
 
 // The nearest integer if only rounding errors lie between them, else the value itself.
