@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gateware/sim/sensor_board.h"
+
+#include "core/text.h"
+
+namespace linescan::gateware {
+namespace {
+
+// What the ADCs show at all but the right tick. It would spoil a line, and the peak too.
+constexpr uint16_t mistimed = 0xFFFF;
+// A few milliseconds of work.
+constexpr uint64_t ticks_in_a_call = 20'000;
+// A bridge that is stopped, and has sent nothing for this long, has nothing more to send.
+constexpr uint64_t settling_ticks = 100;
+constexpr size_t command_size = 16;
+
+}  // namespace
+
+SensorBoard::SensorBoard(const BoardSettings& settings)
+    : settings_(settings),
+      sensor_(emulator::make_pin_sensor(settings.board)),
+      log_(settings.log_path),
+      bridge_(static_cast<unsigned>(settings.adc_delay)) {
+  log_.add("reset pins=" + emulator::hex(bridge_.pins(), 3));
+}
+
+void SensorBoard::receive(std::span<const uint8_t> bytes) {
+  for (uint8_t byte : bytes) {
+    // The driver sends only commands and runs of as many zeros, of which commands have a code.
+    const bool is_code = bytes_received_++ % command_size == 2 && byte != 0;
+    if (is_code && commands_++ == settings_.damage_command) {
+      log_.add(text("damage code=", unsigned{byte}));
+      byte ^= 1;
+    }
+    bridge_.chip().write({&byte, 1});
+  }
+  // Commands act also if the host reads no more.
+  while (bridge_.chip().has_commands())
+    tick();
+  for (uint64_t ticks = 0; ticks < settling_ticks; ++ticks)
+    tick();
+}
+
+size_t SensorBoard::send(std::span<uint8_t> room) {
+  Ft232h& chip = bridge_.chip();
+  for (uint64_t ticks = 0; ticks < ticks_in_a_call && quiet_ticks_ < settling_ticks &&
+                           chip.unread_bytes() < room.size();
+       ++ticks) {
+    tick();
+  }
+  return chip.read(room);
+}
+
+void SensorBoard::tick() {
+  const Inputs inputs = is_running_ ? play_tick() : Inputs{};
+  // The pins follow `playing` by a tick.
+  const bool will_run = bridge_.is_playing();
+  if (will_run && !is_running_) {
+    sensor_->restart(bridge_.pins());
+    adc_pipeline_.fill({mistimed, mistimed, mistimed});
+    now_ = 0;
+  }
+  bridge_.tick(inputs);
+  if (will_run != is_running_) {
+    log_.add((will_run ? "start pins=" : "stop pins=") + emulator::hex(bridge_.pins(), 3));
+    bridge_.chip().set_usb_speed(usb_bytes_per_second);
+  }
+  is_running_ = will_run;
+  quiet_ticks_ = is_running_ || !bridge_.chip().is_empty() ? 0 : quiet_ticks_ + 1;
+}
+
+Inputs SensorBoard::play_tick() {
+  sensor_->drive(now_, bridge_.pins());
+  AdcValues& converted = adc_pipeline_[(now_ + settings_.adc_delay) % adc_pipeline_.size()];
+  const unsigned sampling = bridge_.sampling();
+  for (unsigned adc = 0; adc < converted.size(); ++adc)
+    converted[adc] = (sampling >> adc & 1U) != 0 ? sensor_->sample(now_ + 1, adc) : mistimed;
+
+  const double seconds = static_cast<double>(now_) / tick_hz;
+  const double paused_ms = 1e3 * seconds - settings_.pause_at_ms;
+  const bool is_paused = paused_ms >= 0 && paused_ms < settings_.pause_ms;
+  bridge_.chip().set_usb_speed(is_paused ? 0 : usb_bytes_per_second);
+
+  const unsigned levels = settings_.inputs.levels(seconds);
+  return {.adcs = adc_pipeline_[now_++ % adc_pipeline_.size()],
+          .trigger = (levels & 1U) != 0,
+          .gate = (levels & 2U) != 0,
+          .encoder_position = settings_.inputs.position(seconds)};
+}
+
+}  // namespace linescan::gateware

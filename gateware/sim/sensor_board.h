@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The simulated bridge on a board: its pins drive a sensor's model, which answers through the ADCs.
+#pragma once
+
+#include <optional>
+
+#include "gateware/sim/simulated_bridge.h"
+#include "tools/emulator/bridge/input_signals.h"
+#include "tools/emulator/bridge/pin_sensor.h"
+#include "tools/emulator/event_log.h"
+#include "tools/emulator/stream_model.h"
+
+namespace linescan::gateware {
+
+struct BoardSettings {
+  emulator::Board board;
+  emulator::InputSignals inputs;
+  uint64_t adc_delay = 8;
+  std::string log_path;
+
+  // Commands count from 0.
+  std::optional<uint64_t> damage_command;
+  // The USB carries nothing for a time, counted from each START.
+  double pause_at_ms = 0;
+  double pause_ms = 0;
+};
+
+// Its clock runs only while the host asks for data, so a slow computer loses no lines.
+class SensorBoard final : public emulator::StreamModel {
+ public:
+  explicit SensorBoard(const BoardSettings& settings);
+
+  void receive(std::span<const uint8_t> bytes) override;
+  size_t send(std::span<uint8_t> room) override;
+
+ private:
+  using AdcValues = std::array<uint16_t, 3>;
+
+  void tick();
+  Inputs play_tick();
+
+  const BoardSettings settings_;
+  const std::unique_ptr<emulator::PinSensor> sensor_;
+  emulator::EventLog log_;
+  SimulatedBridge bridge_;
+
+  // What the ADCs will show in each of the coming ticks.
+  std::array<AdcValues, max_adc_delay + 1> adc_pipeline_{};
+  // Ticks since the first step began.
+  uint64_t now_ = 0;
+  bool is_running_ = false;
+  uint64_t quiet_ticks_ = 0;
+  uint64_t bytes_received_ = 0;
+  uint64_t commands_ = 0;
+};
+
+}  // namespace linescan::gateware

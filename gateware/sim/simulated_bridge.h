@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// gateware/rtl as Verilator compiles it, wired to an FT232H.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "gateware/sim/ft232h.h"
+
+namespace linescan::gateware {
+
+inline constexpr unsigned max_adc_delay = 64;
+
+struct Inputs {
+  std::array<uint16_t, 3> adcs{};
+  bool trigger = false;
+  bool gate = false;
+  // Only its two lowest bits reach the bridge, as the levels of A and B.
+  int64_t encoder_position = 0;
+};
+
+class SimulatedBridge {
+ public:
+  // Registers and memories start with arbitrary values, so nothing works that reset forgets.
+  explicit SimulatedBridge(unsigned adc_delay);
+  ~SimulatedBridge();
+
+  // Ends a tick, in which the inputs had these levels.
+  void tick(const Inputs& inputs);
+  // Pulls RESET# low and lets it go, with no clock edge between.
+  void reset();
+
+  // These describe the tick that has begun.
+  uint16_t pins() const;
+  bool is_playing() const;
+  // One bit for each ADC.
+  unsigned sampling() const;
+
+  Ft232h& chip() { return chip_; }
+
+ private:
+  struct Logic;
+
+  std::unique_ptr<Logic> logic_;
+  Ft232h chip_;
+  FifoBus pad_registers_;
+};
+
+}  // namespace linescan::gateware
