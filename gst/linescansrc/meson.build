@@ -1,0 +1,4 @@
+shared_library('gstlinescansrc', 'device_provider.cpp', 'linescansrc.cpp', 'plugin.cpp',
+  'settings.cpp',
+  dependencies: [common_dep, hal_dep],
+  kwargs: plugin_install)

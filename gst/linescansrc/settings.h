@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The properties of linescansrc.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <cstdint>
+#include <string>
+
+#include "hal/request.h"
+#include "hal/sim/settings.h"
+
+namespace linescan {
+
+struct ScanSettings {
+  std::string device = "sim";
+  // Its exposures are set from exposures().
+  Request request;
+  double exposure_us = 0;
+  Exposures colour_exposure_us{};
+  bool auto_exposure = false;
+  double auto_exposure_target = 0.8;
+  int64_t num_lines = -1;
+  unsigned lines_per_buffer = 1;
+  sim::Settings sim;
+
+  Exposures exposures() const {
+    Exposures result = colour_exposure_us;
+    for (double& exposure : result)
+      exposure = exposure > 0 ? exposure : exposure_us;
+    return result;
+  }
+};
+
+void install_scan_properties(gpointer element_class);
+
+}  // namespace linescan

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What lies under the sensor. Lengths are in pixel pitches: x across the belt, y along it.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "hal/sim/settings.h"
+
+namespace linescan::sim {
+
+// Where the active pixels lie across the belt.
+struct PixelRow {
+  size_t pixels = 0;
+  size_t die_pixels = 0;
+  double gap = 0;
+  size_t colours = 1;
+
+  double left_of(size_t pixel) const {
+    const size_t joints = pixel / die_pixels;
+    return static_cast<double>(pixel) + static_cast<double>(joints) * gap;
+  }
+  double width() const { return left_of(pixels - 1) + 1; }
+  // How many pixels lie to the left of x, with the fraction of the one that it falls in.
+  double pixels_before(double x) const {
+    if (gap != 0) {
+      const auto die_width = static_cast<double>(die_pixels);
+      const double die = std::floor(x / (die_width + gap));
+      x = die * die_width + std::min(x - die * (die_width + gap), die_width);
+    }
+    return std::clamp(x, 0.0, static_cast<double>(pixels));
+  }
+};
+
+// What one row of pixels sees in one exposure.
+struct View {
+  double top = 0;
+  double bottom = 1;
+  size_t colour = 0;
+  uint64_t exposure = 0;
+};
+
+// Linear reflectance: red, green, blue.
+using Colour = std::array<float, 3>;
+
+// As a grey sensor sees it, by the weights of ITU-R BT.709.
+constexpr float luminance(const Colour& colour) {
+  return 0.2126F * colour[0] + 0.7152F * colour[1] + 0.0722F * colour[2];
+}
+
+class Scene {
+ public:
+  virtual ~Scene() = default;
+
+  // The mean reflectance under each pixel.
+  virtual void sample(const View& view, std::span<float> out) = 0;
+  // Empty if it has no end.
+  virtual std::optional<double> length() const { return std::nullopt; }
+  // Whether an object is there.
+  virtual bool blocks_gate(double /*y*/) { return false; }
+  // A scene that shines by itself is not shaded.
+  virtual bool is_lit() const { return true; }
+};
+
+std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row);
+
+std::unique_ptr<Scene> make_chart(const PixelRow& row);
+std::unique_ptr<Scene> make_objects(const Settings& settings, const PixelRow& row);
+std::unique_ptr<Scene> make_picture_scene(const Settings& settings, const PixelRow& row);
+
+}  // namespace linescan::sim

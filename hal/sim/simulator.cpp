@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/sim/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "hal/sensors/readout.h"
+
+namespace linescan::sim {
+namespace {
+
+constexpr double encoder_counts_per_pixel = 64;
+// An adaptive exposure ends at the last look before a pixel would pass this share of its well.
+constexpr double adaptive_fill = 0.9;
+// In pixel pitches. Further than this, a line would have to average whole pictures.
+constexpr double max_advance = 1e4;
+
+uint64_t to_ns(double time_us) {
+  return static_cast<uint64_t>(std::fmod(time_us * 1e3 + 0.5, 0x1p63));
+}
+
+}  // namespace
+
+StreamFormat Simulator::configure(const Request& request) {
+  plan_ = make_plan(request);
+  if (request.encoder_pitch_um == 0 && (settings_.encoder || request.trigger == Trigger::encoder)) {
+    Request with_encoder = request;
+    with_encoder.encoder_pitch_um = plan_.pixel_pitch_um() / encoder_counts_per_pixel;
+    plan_ = make_plan(with_encoder);
+  }
+  rig_ = std::make_unique<Rig>(plan_, settings_);
+  const Belt& belt = rig_->belt();
+  if (belt.advance() > max_advance) {
+    throw Error(Error::Kind::settings,
+                text("The simulated belt moves at most ", max_advance, " pixels in a line, not ",
+                     belt.advance(), "."),
+                "Lower sim-speed, line-advance or encoder-divider.");
+  }
+  schedule_ = std::make_unique<Schedule>(plan_, belt);
+  timing_ = plan_.timing;
+  readout_.resize(plan_.samples());
+  front_end_.adc_bits = settings_.adc_bits;
+  // One more is being exposed.
+  buffered_cycles_ = 1 + (settings_.buffer_lines > 0
+                              ? std::max(settings_.buffer_lines / plan_.reads, 1U)
+                              : static_cast<size_t>(std::max(0.5e6 / timing_.period_us, 4.0)));
+
+  StreamFormat format = stream_format(plan_, front_end_);
+  // A line advance that the user states stands, true or not, as it would on a real rig.
+  const bool is_stated = request.line_advance_um != 0 && request.trigger != Trigger::encoder;
+  if (!is_stated && belt.advance() > 0) {
+    format.description.set(field::line_advance, (belt.runs_backwards() ? -1 : 1) * belt.advance() *
+                                                    plan_.pixel_pitch_um());
+  }
+  return format;
+}
+
+void Simulator::start() {
+  started_ = std::chrono::steady_clock::now();
+}
+
+double Simulator::now_us() const {
+  return std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - started_)
+      .count();
+}
+
+void Simulator::set_cancelled(bool cancelled) {
+  const std::lock_guard lock(mutex_);
+  cancelled_ = cancelled;
+  changed_.notify_all();
+}
+
+void Simulator::trigger() {
+  const std::lock_guard lock(mutex_);
+  ++triggers_;
+  changed_.notify_all();
+}
+
+void Simulator::set_exposure(const Exposures& exposure_us) {
+  const Timing timing = timing_for(plan_, exposure_us);
+  catch_up();
+  timing_ = timing;
+}
+
+void Simulator::set_conditions(const Conditions& conditions) {
+  rig_->set_conditions(conditions, next_exposure_);
+}
+
+// False if cancelled. Outside real time, only a time that never comes is waited for.
+bool Simulator::wait_until(double time_us) {
+  std::unique_lock lock(mutex_);
+  while (!cancelled_ && (std::isinf(time_us) || (is_live() && now_us() < time_us))) {
+    const double longest_us = 60e6;
+    changed_.wait_for(
+        lock, std::chrono::duration<double, std::micro>(std::min(time_us - now_us(), longest_us)));
+  }
+  return !cancelled_;
+}
+
+bool Simulator::take_trigger() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return cancelled_ || triggers_ > 0; });
+  if (cancelled_)
+    return false;
+  --triggers_;
+  return true;
+}
+
+Cycle Simulator::begin_cycle() {
+  Timing timing = timing_;
+  if (plan_.mode() == Mode::adaptive) {
+    const double look_us = plan_.readout_us();
+    const double fill_us = adaptive_fill * rig_->time_to_saturate_us(schedule_->peek().number);
+    const double exposure_us =
+        std::min(std::max(std::floor(fill_us / look_us), 1.0) * look_us, timing.exposure_us[0]);
+    timing = timing_for(plan_, {exposure_us});
+  }
+  schedule_->set_timing(timing);
+  return schedule_->take();
+}
+
+// The sensor has run on since the last read. What found the buffer full is lost.
+void Simulator::catch_up() {
+  if (!is_live() || plan_.request.trigger == Trigger::software || !cycle_)
+    return;
+  const double time_us = now_us();
+  while (waiting_.size() < buffered_cycles_ && schedule_->peek().start_us < time_us)
+    waiting_.push_back(begin_cycle());
+  schedule_->skip_to(time_us);
+}
+
+bool Simulator::next_cycle() {
+  catch_up();
+  if (!waiting_.empty()) {
+    cycle_ = waiting_.front();
+    waiting_.pop_front();
+  } else {
+    if (plan_.request.trigger == Trigger::software) {
+      if (!take_trigger())
+        return false;
+      schedule_->delay_to(now_us());
+    }
+    cycle_ = begin_cycle();
+  }
+  // A scene's last line always comes, so that a loss just before it is seen.
+  if (const auto end = rig_->end())
+    cycle_->number = std::min(cycle_->number, *end - 1);
+  next_exposure_ = cycle_->number + 1;
+  read_index_ = 0;
+  return true;
+}
+
+double Simulator::exposed_share() const {
+  return plan_.mode() == Mode::ramp ? (read_index_ + 1.0) / plan_.reads : 1;
+}
+
+bool Simulator::is_to_be_lost() const {
+  const uint64_t every = settings_.lose_every;
+  const bool is_last = next_exposure_ == rig_->end() && read_index_ + 1 == plan_.reads;
+  const uint64_t line = cycle_->number * plan_.reads + read_index_;
+  return every > 0 && !is_last && line % (every + settings_.lose_count) >= every;
+}
+
+void Simulator::deliver(const Lines& out) {
+  const uint64_t exposure = cycle_->number;
+  const double line_us = cycle_->timing.period_us / plan_.reads;
+  LineRecord& record = out.records[0];
+  record = {.line_number = exposure * plan_.reads + read_index_,
+            .device_time_ns = to_ns(cycle_->start_us),
+            .exposure_us = cycle_->timing.exposure_us,
+            .encoder_position = rig_->encoder_position(exposure),
+            .read_index = read_index_,
+            .read_count = plan_.reads,
+            .temperature_c = static_cast<float>(rig_->temperature_c(exposure)),
+            .pts_ns = to_ns(cycle_->start_us + read_index_ * line_us)};
+  record.duration_ns = to_ns(cycle_->start_us + (read_index_ + 1) * line_us) - record.pts_ns;
+  for (double& exposure_us : record.exposure_us)
+    exposure_us *= exposed_share();
+  if (rig_->is_gate_open(exposure))
+    record.inputs |= LineRecord::gate_input;
+  if (plan_.request.trigger == Trigger::external)
+    record.inputs |= LineRecord::line_trigger_input;
+
+  rig_->expose(exposure, record.exposure_us);
+  rig_->read(readout_);
+  deliver_readout(plan_, front_end_, readout_, out);
+}
+
+Device::Status Simulator::read(const Lines& out) {
+  if (settings_.fail_after > 0 && delivered_ >= settings_.fail_after) {
+    throw Error(Error::Kind::device,
+                text("The simulated device failed after ", delivered_, " lines."),
+                "Set sim-fail-after=0 for one that does not.");
+  }
+  for (;; ++read_index_) {
+    if (!cycle_ || read_index_ == plan_.reads) {
+      if (next_exposure_ >= rig_->end().value_or(UINT64_MAX))
+        return Status::end;
+      if (!next_cycle())
+        return Status::cancelled;
+    }
+    const Exposures& exposure_us = cycle_->timing.exposure_us;
+    const double exposed_us =
+        exposed_share() * *std::max_element(exposure_us.begin(), exposure_us.end());
+    const unsigned readouts = plan_.mode() == Mode::ramp ? 1 : read_index_ + 1;
+    if (!wait_until(cycle_->start_us + exposed_us + readouts * plan_.readout_us()))
+      return Status::cancelled;
+    if (!is_to_be_lost())
+      break;
+  }
+  deliver(out);
+  ++read_index_;
+  ++delivered_;
+  return Status::line;
+}
+
+}  // namespace linescan::sim
