@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <vector>
+
+#include "core/view/level_range.h"
+
+namespace linescan {
+
+// Maps linear lines to 8 bits for the eye. Grey may come out as grey or as RGB.
+class ToneMap {
+ public:
+  // 0 is the sRGB curve; any other value gives a power of 1 / gamma.
+  void set_gamma(double gamma);
+  // `low` becomes black and `high` white. The other way round gives a negative.
+  void set_range(const LevelRange& range);
+  // `out` may be the memory of `in`, if it has the same format.
+  void apply(const ConstLines& in, const Lines& out);
+
+ private:
+  double gamma_ = -1;
+  float black_ = 0;
+  float gain_ = 1;
+  // Indexed by the scaled level, so that a new range needs no new table.
+  std::vector<uint8_t> curve_;
+  std::vector<uint16_t> scaled_;
+};
+
+}  // namespace linescan
