@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "framing_orc.h"
 
@@ -46,21 +47,29 @@ template <typename Sample, size_t Channels>
   return total;
 }
 
+// The sum is not ORC's: on SSE, its accumulator also adds the idle lanes of a half-filled vector.
 template <typename Sample, size_t Channels>
 size_t count_beyond_orc(const std::byte* pixels, size_t count, float level, bool below) {
-  const auto* const samples = reinterpret_cast<const Sample*>(pixels);
-  const MirroredLimit<Sample> limit(level, below);
-  uint32_t total = 0;
-  if constexpr (Channels == 1 && sizeof(Sample) == 1)
-    linescan_orc_count_beyond_gray8(&total, samples, limit.mirror, limit.limit, count);
-  else if constexpr (Channels == 1 && sizeof(Sample) == 2)
-    linescan_orc_count_beyond_gray16(&total, samples, limit.mirror, limit.limit, count);
-  else if constexpr (Channels == 1)
-    linescan_orc_count_beyond_float(&total, samples, limit.mirror, limit.limit, count);
-  else if constexpr (sizeof(Sample) == 2)
-    linescan_orc_count_beyond_rgba16(&total, samples, limit.mirror, limit.limit, count);
-  else  // ORC has no elements of 3 or 16 bytes.
-    total = count_beyond_twin<Sample, Channels>(pixels, count, level, below);
+  // ORC has no elements of 3 or 16 bytes.
+  if (Channels * sizeof(Sample) == 3 || Channels * sizeof(Sample) == 16)
+    return count_beyond_twin<Sample, Channels>(pixels, count, level, below);
+
+  const auto [mirror, limit] = MirroredLimit<Sample>(level, below);
+  std::array<uint32_t, 1024> beyond;
+  size_t total = 0;
+  for (size_t first = 0; first < count; first += beyond.size()) {
+    const auto* const samples = reinterpret_cast<const Sample*>(pixels) + first * Channels;
+    const size_t length = std::min(beyond.size(), count - first);
+    if constexpr (sizeof(Sample) == 1)
+      linescan_orc_mark_beyond_gray8(beyond.data(), samples, mirror, limit, length);
+    else if constexpr (sizeof(Sample) == 4)
+      linescan_orc_mark_beyond_float(beyond.data(), samples, mirror, limit, length);
+    else if constexpr (Channels == 1)
+      linescan_orc_mark_beyond_gray16(beyond.data(), samples, mirror, limit, length);
+    else
+      linescan_orc_mark_beyond_rgba16(beyond.data(), samples, mirror, limit, length);
+    total += std::accumulate(beyond.begin(), beyond.begin() + length, uint32_t{0});
+  }
   return total;
 }
 

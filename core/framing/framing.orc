@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # The twins of these programs are in content_kernel.cpp.
 
-.function linescan_orc_count_beyond_gray8
-.accumulator 4 total uint32_t
+.function linescan_orc_mark_beyond_gray8
+.dest 4 beyond uint32_t
 .source 1 in uint8_t
 .param 4 mirror
 .param 4 limit
@@ -12,11 +12,10 @@ convubw word, in
 convuwl value, word
 xorl value, value, mirror
 cmpgtsl value, value, limit
-andl value, value, 1
-accl total, value
+andl beyond, value, 1
 
-.function linescan_orc_count_beyond_gray16
-.accumulator 4 total uint32_t
+.function linescan_orc_mark_beyond_gray16
+.dest 4 beyond uint32_t
 .source 2 in uint16_t
 .param 4 mirror
 .param 4 limit
@@ -24,22 +23,20 @@ accl total, value
 convuwl value, in
 xorl value, value, mirror
 cmpgtsl value, value, limit
-andl value, value, 1
-accl total, value
+andl beyond, value, 1
 
-.function linescan_orc_count_beyond_float
-.accumulator 4 total uint32_t
+.function linescan_orc_mark_beyond_float
+.dest 4 beyond uint32_t
 .source 4 in float
 .floatparam 4 mirror
 .floatparam 4 limit
 .temp 4 value
 mulf value, in, mirror
 cmpltf value, limit, value
-andl value, value, 1
-accl total, value
+andl beyond, value, 1
 
-.function linescan_orc_count_beyond_rgba16
-.accumulator 4 total uint32_t
+.function linescan_orc_mark_beyond_rgba16
+.dest 4 beyond uint32_t
 .source 8 in uint16_t
 .param 2 mirror
 .param 4 limit
@@ -58,5 +55,4 @@ xorw other, other, mirror
 maxuw most, most, other
 convuwl value, most
 cmpgtsl value, value, limit
-andl value, value, 1
-accl total, value
+andl beyond, value, 1

@@ -29,9 +29,16 @@ constexpr std::array<uint32_t, 3> colour_curves{0xff5a5f, 0x4cd964, 0x4d9fff};
 
 // A hint of each wavelength's colour, between hues picked by eye. It is no colorimetry.
 Ink ink_of_wavelength(double nm) {
-  constexpr std::array<std::pair<double, uint32_t>, 10> hues{
-      {{370, ink::grid.rgb}, {410, 0x7a2fd6}, {455, 0x2850ff}, {490, 0x00c8e6}, {530, 0x28dc3c},
-       {578, 0xf0e620}, {605, 0xff8c14}, {640, 0xf52814}, {700, 0x8c1010}, {770, ink::grid.rgb}}};
+  constexpr std::array<std::pair<double, uint32_t>, 10> hues{{{370, ink::grid.rgb},
+                                                              {410, 0x7a2fd6},
+                                                              {455, 0x2850ff},
+                                                              {490, 0x00c8e6},
+                                                              {530, 0x28dc3c},
+                                                              {578, 0xf0e620},
+                                                              {605, 0xff8c14},
+                                                              {640, 0xf52814},
+                                                              {700, 0x8c1010},
+                                                              {770, ink::grid.rgb}}};
   for (size_t next = 1; next < hues.size(); ++next) {
     const auto [from_nm, from] = hues[next - 1];
     const auto [to_nm, to] = hues[next];
@@ -115,7 +122,8 @@ LevelAxis Plot::choose_levels(uint64_t pts_ns) {
   constexpr double headroom = 0.05;
   const LevelRange seen = range_.follow(profile_.range, pts_ns);
   if (options_.scale == PlotScale::automatic) {
-    const double margin = std::max(headroom * (seen.high - seen.low), 1 + 1e-5 * std::abs(seen.high));
+    const double margin =
+        std::max(headroom * (seen.high - seen.low), 1 + 1e-5 * std::abs(seen.high));
     return {{seen.low - margin, seen.high + margin}, false};
   }
   // Floats have no top of their own.

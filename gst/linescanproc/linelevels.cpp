@@ -141,10 +141,10 @@ void install_properties(gpointer element_class) {
   properties.add(
       {"white", "White", "Level in counts that becomes white (0: full scale)", Mutable::playing},
       &Settings::white, 0, max_level);
-  properties.add({"bits", "Bits",
-                  "Bits at the bottom of the word that make full scale (0: the whole word)",
-                  Mutable::playing},
-                 &Settings::bits, 0, 16);
+  properties.add(
+      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: the whole word)",
+       Mutable::playing},
+      &Settings::bits, 0, 16);
   properties.add({"gamma", "Gamma", "The curve's gamma; 1 is linear (0: sRGB)", Mutable::playing},
                  &Settings::gamma, 0, 10);
   properties.add({"auto", "Automatic", "Take black and white from the picture", Mutable::playing},
@@ -175,7 +175,8 @@ static void gst_line_levels_class_init(GstLineLevelsClass* klass) {
   using namespace linescan;
   GST_DEBUG_CATEGORY_INIT(line_levels_debug, "linelevels", 0, "Line-scan levels");
   auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line-scan levels", "Filter/Converter/Video", "Turns linear lines into 8-bit sRGB for viewing",
+  gst_element_class_set_static_metadata(element_class, "Line-scan levels", "Filter/Converter/Video",
+                                        "Turns linear lines into 8-bit sRGB for viewing",
                                         "The gst-linescan authors");
   add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
   add_pad_template(element_class, GST_PAD_SRC, LINESCAN_RAW_CAPS("{ GRAY8, RGB }"));

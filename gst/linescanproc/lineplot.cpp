@@ -140,26 +140,28 @@ class Plotter : public LineFilter {
 
 void install_properties(gpointer element_class) {
   Properties<Settings> properties(element_class);
-  properties.add_enum({"scale", "Scale", "The levels that the vertical axis spans", Mutable::playing},
-                      &Settings::scale, "GstLinePlotScale",
-                      {{PlotScale::full, "full", "From 0 to full scale"},
-                       {PlotScale::automatic, "auto", "From the line's lowest to its highest"},
-                       {PlotScale::logarithmic, "log", "From 1 to full scale, logarithmic"}});
-  properties.add({"bits", "Bits",
-                  "Bits at the bottom of the word that make full scale (0: the whole word)",
-                  Mutable::playing},
-                 &Settings::bits, 0, 16);
-  properties.add({"saturation", "Saturation",
-                  "Level in counts from which pixels are marked (0: from the stream, or full scale)",
-                  Mutable::playing},
-                 &Settings::saturation, 0, 1e12);
+  properties.add_enum(
+      {"scale", "Scale", "The levels that the vertical axis spans", Mutable::playing},
+      &Settings::scale, "GstLinePlotScale",
+      {{PlotScale::full, "full", "From 0 to full scale"},
+       {PlotScale::automatic, "auto", "From the line's lowest to its highest"},
+       {PlotScale::logarithmic, "log", "From 1 to full scale, logarithmic"}});
+  properties.add(
+      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: the whole word)",
+       Mutable::playing},
+      &Settings::bits, 0, 16);
+  properties.add(
+      {"saturation", "Saturation",
+       "Level in counts from which pixels are marked (0: from the stream, or full scale)",
+       Mutable::playing},
+      &Settings::saturation, 0, 1e12);
   properties.add_read_only(
-      g_param_spec_double("focus", "Focus",
-                          "The last picture's focus figure, in percent; higher is sharper", 0,
-                          G_MAXDOUBLE, 0,
-                          static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
+      g_param_spec_double(
+          "focus", "Focus", "The last picture's focus figure, in percent; higher is sharper", 0,
+          G_MAXDOUBLE, 0, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
       [](GstElement* element, GValue* value) {
-        g_value_set_double(value, static_cast<Plotter&>(gst_line_filter_get_filter(element)).focus());
+        g_value_set_double(value,
+                           static_cast<Plotter&>(gst_line_filter_get_filter(element)).focus());
       });
 }
 
@@ -183,8 +185,9 @@ static void gst_line_plot_class_init(GstLinePlotClass* klass) {
   using namespace linescan;
   GST_DEBUG_CATEGORY_INIT(line_plot_debug, "lineplot", 0, "Line-scan profile plot");
   auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line-scan profile plot", "Filter/Converter/Video", "Draws the profile of the newest line",
-                                        "The gst-linescan authors");
+  gst_element_class_set_static_metadata(
+      element_class, "Line-scan profile plot", "Filter/Converter/Video",
+      "Draws the profile of the newest line", "The gst-linescan authors");
   add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
   add_pad_template(element_class, GST_PAD_SRC, picture_caps);
   klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineFilter> {

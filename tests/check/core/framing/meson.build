@@ -1,0 +1,1 @@
+check_suites += {'core-framing': {'sources': files('content_kernel.cpp')}}

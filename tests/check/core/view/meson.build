@@ -1,0 +1,1 @@
+check_suites += {'core-view': {'sources': files('view.cpp')}}

@@ -1,0 +1,4 @@
+check_suites += {
+  'linelevels': {'sources': files('linelevels.cpp')},
+  'lineplot': {'sources': files('lineplot.cpp')},
+}
