@@ -64,10 +64,10 @@ unsigned binning_for(unsigned resolution) {
 // The coefficients of p(scale * x + shift), by Horner's rule.
 Numbers substituted(const Numbers& polynomial, double scale, double shift) {
   Numbers result(polynomial.size());
-  for (auto term = polynomial.rbegin(); term != polynomial.rend(); ++term) {
+  for (size_t term = polynomial.size(); term-- > 0;) {
     for (size_t power = result.size() - 1; power > 0; --power)
       result[power] = result[power] * shift + result[power - 1] * scale;
-    result[0] = result[0] * shift + *term;
+    result[0] = result[0] * shift + polynomial[term];
   }
   return result;
 }
