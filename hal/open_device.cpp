@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "hal/open_device.h"
 
+#include "hal/bridge/bridge_device.h"
 #include "hal/sts/open_sts.h"
 #include "hal/usb/open_link.h"
-#if __has_include("hal/bridge/bridge_device.h")
-#include "hal/bridge/bridge_device.h"
-#endif
 
 namespace linescan {
 
@@ -13,11 +11,7 @@ std::unique_ptr<Device> open_hardware(const std::string& name, const WarningHand
   const DeviceName parsed = DeviceName::parse(name);
   if (parsed.kind == DeviceName::Kind::sts)
     return open_sts(parsed, warn);
-#if __has_include("hal/bridge/bridge_device.h")
   return open_bridge(open_link(parsed), warn);
-#else
-  throw Error(Error::Kind::settings, "This build has no bridge driver.", "Use device=sts.");
-#endif
 }
 
 }  // namespace linescan
