@@ -42,10 +42,8 @@ class AveragingSink : public RowSink {
 template <typename Consume>
 void read_rows(PictureReader& reader, Consume&& consume) {
   LineBlock row(reader.format().line, 1);
-  for (uint64_t line = 0; reader.read(row.lines()) > 0; ++line) {
-    row.lines().records[0].line_number = line;
+  while (reader.read(row.lines()) > 0)
     consume(ConstLines(row.lines()));
-  }
 }
 
 // The reads in each of the file's ramps; 0 if its rows are to be averaged as they are.
@@ -62,8 +60,8 @@ unsigned ramp_reads_of(const PictureReader& reader, const Description& stream) {
   return fits ? reads : 0;
 }
 
-ReferenceAverager average_ramps(PictureReader& reader, unsigned reads, const Description& stream,
-                                double saturation) {
+Reference average_ramps(PictureReader& reader, unsigned reads, const Description& stream,
+                        double saturation) {
   const ReadOptions options{.reads = reads,
                             .mode = ReadMode::ramp,
                             .saturation = saturation,
@@ -71,14 +69,22 @@ ReferenceAverager average_ramps(PictureReader& reader, unsigned reads, const Des
   ReadCombiner::Listener unheard;
   ReadCombiner combiner(reader.format(), options, unheard);
   AveragingSink sink(combiner.output());
-  read_rows(reader, [&](const ConstLines& row) { combiner.process(row, sink); });
-  return sink.finish();
+  // A ramp has a rate unless it is saturated from its start.
+  ReferenceAverager first_reads(reader.format(), saturation);
+  read_rows(reader, [&](const ConstLines& row) {
+    combiner.process(row, sink);
+    if (row.records[0].line_number % reads == 0)
+      first_reads.add(row);
+  });
+  Reference reference = sink.finish().result();
+  reference.saturated_share = first_reads.result().saturated_share;
+  return reference;
 }
 
-ReferenceAverager average_rows(PictureReader& reader, double saturation) {
+Reference average_rows(PictureReader& reader, double saturation) {
   ReferenceAverager averager(reader.format(), saturation);
   read_rows(reader, [&](const ConstLines& row) { averager.add(row); });
-  return averager;
+  return averager.result();
 }
 
 void scale_counts(Reference& reference, double factor) {
@@ -176,15 +182,14 @@ Reference read_reference(const std::string& path, const StreamFormat& stream, do
   const double to_stream = stream.line.full_scale() / reader->format().line.full_scale();
   const double own_saturation = saturation / to_stream;
   const unsigned ramp_reads = ramp_reads_of(*reader, stream.description);
-  const ReferenceAverager averager =
-      ramp_reads > 1 ? average_ramps(*reader, ramp_reads, stream.description, own_saturation)
-                     : average_rows(*reader, own_saturation);
-  if (averager.rows() == 0) {
+  if (reader->height() < std::max(ramp_reads, 1U)) {
     throw Error(Error::Kind::format,
                 text("The reference \"", path, "\" does not hold one whole exposure."),
                 "Record it again with more lines.");
   }
-  Reference reference = averager.result();
+  Reference reference = ramp_reads > 1
+                            ? average_ramps(*reader, ramp_reads, stream.description, own_saturation)
+                            : average_rows(*reader, own_saturation);
   reference.path = path;
   scale_counts(reference, stream.line.full_scale() / reference.format.line.full_scale());
   if (!std::all_of(reference.mean.begin(), reference.mean.end(),

@@ -177,7 +177,9 @@ GST_START_TEST(block_height_does_not_matter) {
     StreamFormat stream = two_taps();
     stream.line = {seed % 2 ? PixelFormat::rgba16 : PixelFormat::gray16,
                    static_cast<size_t>(g_random_int_range(3, 600))};
-    const auto black = [](size_t y, size_t index) { return cold(y, index) + 150.0 * (y / 13); };
+    const auto black = [](size_t y, size_t index) {
+      return cold(y, index) + 150 * std::floor(y / 13.0);
+    };
     const std::string element = text(
         "linedarkflat bad-pixels=1 white-width=2 dark=",
         record(dir / "d.tif", stream, sensor_lines(stream, 4, 0, cold, 20).lines()),

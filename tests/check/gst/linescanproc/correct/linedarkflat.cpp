@@ -128,6 +128,27 @@ GST_START_TEST(a_reference_of_other_pixels_is_refused) {
 }
 GST_END_TEST
 
+GST_START_TEST(recorded_ramps_are_fitted_and_checked) {
+  const TempDir dir;
+  StreamFormat stream = grey(1);
+  stream.description.set(field::mode, "ramp");
+  stream.description.set(field::reads, 3);
+  const Rows ramp{{2000}, {3000}, {4000}};
+  const auto chain = [&](const Rows& dark) {
+    return "linendro ! linedarkflat dark=" + record(dir / "d.tif", stream, dark);
+  };
+  assert_near(filtered(chain({{500}, {510}, {520}}), stream, ramp).at(0)[0], 2970, 0.01);
+
+  for (const auto& [dark, cause] : {std::pair(Rows(3, {65535}), "d.tif\" is saturated"),
+                                    std::pair(Rows(2, {500}), "d.tif\" does not hold one whole")}) {
+    Harness harness(chain(dark));
+    harness.set_stream(stream);
+    harness.push(ramp);
+    assert_contains(harness.pop_error(), cause);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(another_mode_or_exposure_is_warned_of_once) {
   const TempDir dir;
   StreamFormat stream = grey(1);
@@ -231,6 +252,7 @@ LINESCAN_SUITE(linedarkflat) {
   tcase_add_test(tests, nonlinearity_is_corrected_above_the_dark);
   tcase_add_test(tests, a_correction_is_described_and_not_made_twice);
   tcase_add_test(tests, a_reference_of_other_pixels_is_refused);
+  tcase_add_test(tests, recorded_ramps_are_fitted_and_checked);
   tcase_add_test(tests, another_mode_or_exposure_is_warned_of_once);
   tcase_add_test(tests, captured_references_are_used_and_saved);
   tcase_add_test(tests, a_failed_capture_changes_nothing);
