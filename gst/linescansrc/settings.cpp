@@ -121,8 +121,10 @@ void add_scene_properties(ScanProperties& properties) {
                   "chart, dark, white, spectrum, line-pairs, flashes, objects, or a picture's path",
                   Mutable::playing},
                  SETTING(sim.conditions.scene));
-  properties.add({"sim-loop", "Loop", "Repeat a picture instead of ending after it"},
-                 SETTING(sim.loop));
+  properties.add({"sim-passes", "Passes",
+                  "Times that the chart or a picture passes before EOS (0: a picture once, the "
+                  "chart for ever)"},
+                 SETTING(sim.passes), 0, max_count);
   properties.add({"sim-light", "Light",
                   "1 puts white near 75 % of saturation at the default exposure", Mutable::playing},
                  SETTING(sim.conditions.light), 0, 1e6);

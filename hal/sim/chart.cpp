@@ -16,8 +16,8 @@ constexpr Colour grey(float level) {
 
 class Chart : public Scene {
  public:
-  explicit Chart(const PixelRow& row)
-      : row_(row), unit_(row.width() / 64), length_(std::round(row.width())) {
+  Chart(unsigned passes, const PixelRow& row)
+      : passes_(passes), row_(row), unit_(row.width() / 64), length_(std::round(row.width())) {
     add_patches();
     add_steps();
     add_line_pairs();
@@ -34,6 +34,10 @@ class Chart : public Scene {
       if (shape.top < local.bottom && shape.bottom > local.top)
         paint(shape, row_, local, out);
     }
+  }
+
+  std::optional<double> length() const override {
+    return passes_ > 0 ? std::optional(passes_ * length_) : std::nullopt;
   }
 
  private:
@@ -68,12 +72,13 @@ class Chart : public Scene {
     }
   }
 
-  // Even steps from 0 to 1, above steps of half a stop.
+  // Even steps from 0 to 1, above steps of half a stop. Each lies on the one before, so
+  // that no paper shows between them.
   void add_steps() {
     for (int step = 0; step < 16; ++step) {
       const auto count = static_cast<float>(step);
-      add_box(2 + 3.75 * step, 14, 3.75, 3.5, grey(count / 15));
-      add_box(2 + 3.75 * step, 18, 3.75, 3.5, grey(std::exp2((count - 15) / 2)));
+      add_box(2 + 3.75 * step, 14, 60 - 3.75 * step, 3.5, grey(count / 15));
+      add_box(2 + 3.75 * step, 18, 60 - 3.75 * step, 3.5, grey(std::exp2((count - 15) / 2)));
     }
   }
 
@@ -108,6 +113,7 @@ class Chart : public Scene {
     add_box(1.9, 61.8, 60.2, 0.2, grey(chart_ink));
   }
 
+  unsigned passes_;
   PixelRow row_;
   double unit_;
   double length_;
@@ -116,8 +122,8 @@ class Chart : public Scene {
 
 }  // namespace
 
-std::unique_ptr<Scene> make_chart(const PixelRow& row) {
-  return std::make_unique<Chart>(row);
+std::unique_ptr<Scene> make_chart(const Settings& settings, const PixelRow& row) {
+  return std::make_unique<Chart>(settings.passes, row);
 }
 
 }  // namespace linescan::sim

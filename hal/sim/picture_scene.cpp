@@ -43,7 +43,8 @@ std::unique_ptr<PictureReader> open_scene(const std::string& path) {
 
 class PictureScene : public Scene {
  public:
-  PictureScene(const Settings& settings, const PixelRow& row) : row_(row), loops_(settings.loop) {
+  PictureScene(const Settings& settings, const PixelRow& row)
+      : row_(row), passes_(std::max(settings.passes, 1U)) {
     load(settings.conditions.scene);
     const double scale = static_cast<double>(width_) / row.width();
     length_ = std::max(std::round(static_cast<double>(height_) / scale), 1.0);
@@ -65,20 +66,17 @@ class PictureScene : public Scene {
   void sample(const View& view, std::span<float> out) override {
     std::fill(out.begin(), out.end(), 0.0F);
     const double scale = static_cast<double>(height_) / length_;
-    const double start = loops_ ? std::floor(view.top / length_) * length_ : 0;
+
     const auto add_row = [&](int64_t y, float weight) {
-      const auto rows = static_cast<int64_t>(height_);
       const std::span<const float> levels =
-          fitted_row(nearest(loops_ ? (y + rows) % rows : y, height_), view.colour);
+          fitted_row(nearest(y, passes_ * height_) % height_, view.colour);
       for (size_t pixel = 0; pixel < out.size(); ++pixel)
         out[pixel] += weight * levels[pixel];
     };
-    for_pixels_under((view.top - start) * scale, (view.bottom - start) * scale, add_row);
+    for_pixels_under(view.top * scale, view.bottom * scale, add_row);
   }
 
-  std::optional<double> length() const override {
-    return loops_ ? std::nullopt : std::optional(length_);
-  }
+  std::optional<double> length() const override { return passes_ * length_; }
 
  private:
   struct Tap {
@@ -147,7 +145,7 @@ class PictureScene : public Scene {
   }
 
   PixelRow row_;
-  bool loops_;
+  unsigned passes_;
   size_t width_ = 0;
   size_t height_ = 0;
   double length_ = 0;

@@ -97,7 +97,7 @@ std::vector<float> spectrum(const Settings& settings, const PixelRow& row) {
 std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row) {
   const std::string& name = settings.conditions.scene;
   if (name == "chart" || name.empty())
-    return make_chart(row);
+    return make_chart(settings, row);
   if (name == "dark" || name == "white")
     return std::make_unique<Profile>(std::vector<float>(row.pixels, name == "white" ? 1 : 0));
   if (name == "line-pairs")

@@ -68,7 +68,7 @@ class Scene {
 
 std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row);
 
-std::unique_ptr<Scene> make_chart(const PixelRow& row);
+std::unique_ptr<Scene> make_chart(const Settings& settings, const PixelRow& row);
 std::unique_ptr<Scene> make_objects(const Settings& settings, const PixelRow& row);
 std::unique_ptr<Scene> make_picture_scene(const Settings& settings, const PixelRow& row);
 

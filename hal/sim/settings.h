@@ -30,7 +30,8 @@ struct Settings {
   // How much darker the line's ends are than its middle.
   double shading = 0.2;
 
-  bool loop = false;
+  // Times that the chart or a picture passes. With 0, a picture passes once and the chart for ever.
+  unsigned passes = 0;
   double line_pair_period = 4;
   // "pixel:level,..."; empty for a mercury lamp.
   std::string spectral_lines;
