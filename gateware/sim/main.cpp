@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // An emulator for scripts/with-usb-device whose bridge is the simulated gateware.
 #include <algorithm>
+#include <cmath>
 
-#include "core/error.h"
-#include "core/text.h"
 #include "gateware/sim/sensor_board.h"
+#include "hal/sensors/sensor.h"
+#include "tools/emulator/bridge/board_options.h"
 #include "tools/emulator/program.h"
 
 using namespace linescan;
@@ -12,26 +13,24 @@ using namespace linescan::emulator;
 
 namespace {
 
-// Each value tells its place in the readout, its exposure's number, and the time that the pins
-// gave.
-void show_known_values(const Charge& charge, std::span<uint16_t> readout, size_t colours) {
-  for (size_t index = 0; index < readout.size(); ++index) {
-    const uint64_t base = (7 * index + 1000 * charge.number) % 8191;
-    const double value = static_cast<double>(base) + charge.exposure_us[index % colours];
-    readout[index] = static_cast<uint16_t>(std::min(value + 0.5, 65535.0));
-  }
+// Each value tells its place in the readout, its exposure's number, and the exposure's
+// microseconds.
+Light known_values(size_t colours) {
+  return [colours](const Charge& charge, std::span<uint16_t> readout) {
+    for (size_t index = 0; index < readout.size(); ++index) {
+      const uint64_t base = (7 * index + 1000 * charge.number) % 8191;
+      const double value = static_cast<double>(base) + charge.exposure_us[index % colours];
+      readout[index] = static_cast<uint16_t>(std::lround(std::min(value, 65535.0)));
+    }
+  };
 }
 
 class GatewareFactory final : public ModelFactory {
  public:
   void add_options(Options& options) override {
-    InputSignals& inputs = settings_.inputs;
-    options.add_heading("The simulated gateware (bad timing on the sensor's pins is printed)");
-    options.add("sensor", "NAME", "as in linescansrc (elis-1024)", settings_.board.sensor);
-    options.add("dies", "N", "", dies_);
-    options.add("trigger-rate", "HZ", "", inputs.trigger_hz);
-    options.add("gate-rate", "HZ", "", inputs.gate_hz);
-    options.add("encoder-rate", "HZ", "", inputs.encoder_counts_per_second);
+    board_options_.add_options(options);
+    options.add_heading("The simulated gateware");
+    options.add_flag("known-values", "the sensor shows a formula, not a scene", has_known_values_);
     options.add("adc-delay", "TICKS", "of the ADCs' pipeline (8)", settings_.adc_delay);
     options.add("board-log", "FILE", "lists the pins at reset, START and STOP", settings_.log_path);
     options.add("damage-command", "N", "that command, from 0, has a bit flipped",
@@ -41,22 +40,18 @@ class GatewareFactory final : public ModelFactory {
   }
 
   std::unique_ptr<StreamModel> create() override {
-    if (settings_.adc_delay > gateware::max_adc_delay) {
-      throw Error(Error::Kind::settings, text("--adc-delay cannot be ", settings_.adc_delay, "."),
-                  text("Give it 0 to ", gateware::max_adc_delay, "."));
-    }
-    Board& board = settings_.board;
-    board.dies = dies_;
-    board.light = [colours = board.sensor == "kli-8023" ? 3 : 1](auto& charge, auto readout) {
-      show_known_values(charge, readout, colours);
-    };
-    board.on_violation = [](const std::string& message) { complain("Bad timing. " + message); };
+    check_option("adc-delay", static_cast<double>(settings_.adc_delay), 0, gateware::max_adc_delay);
+    settings_.inputs = board_options_.inputs(gateware::tick_hz);
+    settings_.board = board_options_.board(gateware::tick_hz);
+    if (has_known_values_)
+      settings_.board.light = known_values(find_sensor(settings_.board.sensor).colours);
     return std::make_unique<gateware::SensorBoard>(settings_);
   }
 
  private:
   gateware::BoardSettings settings_;
-  uint64_t dies_ = 15;
+  BoardOptions board_options_;
+  bool has_known_values_ = false;
 };
 
 }  // namespace

@@ -14,11 +14,23 @@ constexpr uint64_t ticks_in_a_call = 20'000;
 constexpr uint64_t settling_ticks = 100;
 constexpr size_t command_size = 16;
 
+// Stands in for a sensor where there is none.
+class CountingAdcs final : public emulator::PinSensor {
+ public:
+  void restart(uint16_t /*pins*/) override { count_ = 0; }
+  void drive(uint64_t /*tick*/, uint16_t /*pins*/) override {}
+  uint16_t sample(uint64_t /*tick*/, unsigned /*adc*/) override { return count_++; }
+
+ private:
+  uint16_t count_ = 0;
+};
+
 }  // namespace
 
 SensorBoard::SensorBoard(const BoardSettings& settings)
     : settings_(settings),
-      sensor_(emulator::make_pin_sensor(settings.board)),
+      sensor_(settings.board.sensor.empty() ? std::make_unique<CountingAdcs>()
+                                            : emulator::make_pin_sensor(settings.board)),
       log_(settings.log_path),
       bridge_(static_cast<unsigned>(settings.adc_delay)) {
   log_.add("reset pins=" + emulator::hex(bridge_.pins(), 3));

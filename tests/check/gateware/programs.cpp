@@ -3,6 +3,7 @@
 // worked out by hand from docs/formats/bridge-protocol.md.
 #include "gateware/sim/bench.h"
 #include "tests/check/support/suite.h"
+#include "tools/emulator/bridge/sequencer.h"
 
 using namespace linescan::gateware;
 using linescan::bridge::Flow;
@@ -59,6 +60,48 @@ GST_START_TEST(the_longest_step_and_loop_and_the_last_address_work) {
   bench.run((1 << 20) + 65540);
   assert_trace(bench, (1 << 20) - 2, "11233");
   assert_trace(bench, (1 << 20) + 65535, "3344");
+}
+GST_END_TEST
+
+// The emulated bridge's sequencer is a second reading of the protocol.
+GST_START_TEST(random_programs_give_the_emulated_bridges_pins) {
+  struct PinRecorder final : linescan::emulator::PinSensor {
+    void restart(uint16_t /*pins*/) override {}
+    void drive(uint64_t tick, uint16_t next) override {
+      pins.resize(tick, level);
+      level = next;
+    }
+    uint16_t sample(uint64_t /*tick*/, unsigned /*adc*/) override { return 0; }
+
+    std::vector<uint16_t> pins;
+    uint16_t level = 0;
+  };
+
+  g_random_set_seed(1);
+  const auto below = [](uint32_t end) -> uint64_t { return g_random_int() % end; };
+  Bench bench;
+  for (int round = 0; round < 100; ++round) {
+    Steps steps(32);
+    for (auto& step : steps) {
+      step = {{.pins = static_cast<uint16_t>(below(4096)), .ticks = 1 + below(2) * below(4)},
+              {static_cast<Flow>(below(8)), below(32), below(3)}};
+    }
+    steps.back().branch.flow = Flow::jump;
+
+    PinRecorder recorder;
+    linescan::emulator::PacketWriter writer(1024, 1);
+    linescan::emulator::Sequencer reference({.tick_hz = tick_hz, .sensor = &recorder}, writer);
+    for (const auto& step : steps)
+      reference.load(step.encoded());
+    reference.start(0);
+    reference.play(500, SIZE_MAX);
+    recorder.drive(500, 0);
+
+    bench.start(steps);
+    bench.run(500);
+    bench.pins.resize(500);
+    fail_unless(bench.pins == recorder.pins, "Program %d differs", round);
+  }
 }
 GST_END_TEST
 
@@ -235,6 +278,7 @@ GST_END_TEST
 LINESCAN_SUITE(gateware_programs) {
   tcase_add_test(tests, steps_of_one_tick_loop_and_jump_without_a_gap);
   tcase_add_test(tests, the_longest_step_and_loop_and_the_last_address_work);
+  tcase_add_test(tests, random_programs_give_the_emulated_bridges_pins);
   tcase_add_test(tests, samples_are_taken_at_the_steps_end_plus_the_adc_delay);
   tcase_add_test(tests, a_program_that_breaks_the_rules_gives_no_whole_line);
   tcase_add_test(tests, above_leaves_a_loop_when_the_peak_since_the_mark_reaches_its_level);
