@@ -6,17 +6,16 @@
 
 #include <algorithm>
 #include <memory>
-#include <new>
 #include <optional>
 
 #include "core/stream/encoder.h"
 #include "gst/common/guard.h"
-#include "gst/common/line_buffer.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
 #include "gst/common/properties.h"
 #include "gst/linescanio/elements.h"
 #include "gst/linescanio/lscan_labels.h"
+#include "gst/linescanio/packet_output.h"
 
 GST_DEBUG_CATEGORY_STATIC(linestreamenc_debug);
 #define GST_CAT_DEFAULT linestreamenc_debug
@@ -24,22 +23,9 @@ GST_DEBUG_CATEGORY_STATIC(linestreamenc_debug);
 namespace linescan {
 namespace {
 
-// From this size on, pixels go downstream in upstream's memory. Below it a copy costs less than
-// more memory objects.
-constexpr size_t min_shared_bytes = size_t{8} << 10;
-
 struct Settings {
   // Four times SRT's default latency.
   double linger_us = 500'000;
-};
-
-// Keeps a buffer mapped, and out of its pool, while packets point into it.
-struct HeldInput {
-  HeldInput(BufferPtr input, const LineFormat& format, std::span<LineRecord> records)
-      : buffer(std::move(input)), mapped(buffer.get(), format, records, GST_MAP_READ) {}
-
-  BufferPtr buffer;
-  MappedLines mapped;
 };
 
 lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
@@ -59,26 +45,29 @@ lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
 // Everything here runs with the stream lock held, or streaming stopped.
 class StreamEncoder : private lscan::PacketSink {
  public:
-  StreamEncoder(GstElement* element, GstPad* src_pad) : element_(element), src_pad_(src_pad), settings_(element) {}
-  ~StreamEncoder() override { release_pool(); }
+  StreamEncoder(GstElement* element, GstPad* sink_pad, GstPad* src_pad)
+      : element_(element),
+        sink_pad_(sink_pad),
+        src_pad_(src_pad),
+        settings_(element),
+        output_(src_pad) {}
 
   void stop();
   GstFlowReturn chain(BufferPtr buffer);
-  bool sink_event(GstPad* pad, EventPtr event);
+  bool sink_event(EventPtr event);
 
  private:
   void set_caps(const GstCaps* caps);
   void send_caps();
   void send_segment(GstEvent* upstream);
   void finish();
-  void linger(GstBuffer* end_packet) const;
+  bool may_gather() const;
+  void linger(OutgoingPacket& end) const;
   void add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
                   uint64_t time_ns) override;
-  BufferPtr share(lscan::Bytes head, const ConstLines& rows) const;
-  BufferPtr copy(lscan::Bytes head, const ConstLines& rows);
-  void release_pool();
 
   GstElement* element_;
+  GstPad* sink_pad_;
   GstPad* src_pad_;
   SettingsStore<Settings> settings_;
   std::optional<GstSegment> segment_;
@@ -87,9 +76,9 @@ class StreamEncoder : private lscan::PacketSink {
   LineInput input_;
   lscan::Encoder encoder_;
   std::shared_ptr<HeldInput> held_;
-  ObjectPtr<GstBufferPool> pool_;
-  size_t pool_bytes_ = 0;
-  GstFlowReturn flow_ = GST_FLOW_OK;
+  PacketOutput output_;
+  // Unset until a segment's first buffer has gone, which a sink needs at once for its preroll.
+  std::optional<bool> gathers_;
 };
 
 void StreamEncoder::stop() {
@@ -97,7 +86,8 @@ void StreamEncoder::stop() {
   segment_.reset();
   input_.reset();
   encoder_ = {};
-  release_pool();
+  output_.stop();
+  gathers_.reset();
 }
 
 void StreamEncoder::set_caps(const GstCaps* caps) {
@@ -125,6 +115,8 @@ void StreamEncoder::send_segment(GstEvent* upstream) {
   if (segment.format != GST_FORMAT_TIME || segment.rate < 0)
     gst_segment_init(&segment, GST_FORMAT_TIME);
   segment.stop = GST_CLOCK_TIME_NONE;
+  output_.send_gathered();
+  gathers_.reset();
   segment_ = segment;
   last_time_ = segment.start;
   GstEvent* const event = gst_event_new_segment(&segment);
@@ -137,21 +129,34 @@ void StreamEncoder::send_segment(GstEvent* upstream) {
 void StreamEncoder::finish() {
   if (!segment_)
     send_segment(nullptr);
-  flow_ = GST_FLOW_OK;
   encoder_.finish(*this);
+  output_.take_flow();
   input_.reset();
+}
+
+// Only on the way from a source that is not live to a file does nobody wait for the latest line.
+bool StreamEncoder::may_gather() const {
+  gboolean is_live = TRUE;
+  const QueryPtr latency(gst_query_new_latency());
+  if (gst_pad_peer_query(sink_pad_, latency.get()))
+    gst_query_parse_latency(latency.get(), &is_live, nullptr, nullptr);
+  gboolean is_file = FALSE;
+  const QueryPtr seeking(gst_query_new_seeking(GST_FORMAT_BYTES));
+  if (gst_pad_peer_query(src_pad_, seeking.get()))
+    gst_query_parse_seeking(seeking.get(), nullptr, &is_file, nullptr, nullptr);
+  return is_file && !is_live;
 }
 
 // srtsink and tcpserversink drop what they have not delivered when the pipeline stops. A sink that
 // keeps time holds EOS back until its last buffer is over, so the end packet is made to last.
-void StreamEncoder::linger(GstBuffer* end_packet) const {
+void StreamEncoder::linger(OutgoingPacket& end) const {
   const GstClockTime now = gst_segment_position_from_running_time(
       &segment_.value(), GST_FORMAT_TIME, gst_element_get_current_running_time(element_));
-  GST_BUFFER_PTS(end_packet) = GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, last_time_) : last_time_;
-  GST_BUFFER_DURATION(end_packet) = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);
+  end.pts = GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, last_time_) : last_time_;
+  end.duration = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);
 }
 
-bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
+bool StreamEncoder::sink_event(EventPtr event) {
   GstCaps* caps = nullptr;
   switch (GST_EVENT_TYPE(event.get())) {
     case GST_EVENT_CAPS:
@@ -163,6 +168,8 @@ bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
     case GST_EVENT_FLUSH_STOP:
       // filesink empties its file, so what follows must stand alone.
       encoder_.restart();
+      output_.stop();
+      gathers_.reset();
       segment_.reset();
       input_.reset();
       break;
@@ -172,82 +179,38 @@ bool StreamEncoder::sink_event(GstPad* pad, EventPtr event) {
     default:
       break;
   }
-  return gst_pad_event_default(pad, GST_OBJECT(element_), event.release());
+  return gst_pad_event_default(sink_pad_, GST_OBJECT(element_), event.release());
 }
 
 GstFlowReturn StreamEncoder::chain(BufferPtr buffer) {
   if (!format_)
     return GST_FLOW_NOT_NEGOTIATED;
-  flow_ = GST_FLOW_OK;
   const bool encoded = guard(element_, [&] {
     input_.read(buffer.get(), *format_);
     held_ = std::make_shared<HeldInput>(std::move(buffer), format_->stream.line, input_.records());
     encoder_.encode(held_->mapped.lines(), lscan::labels_of(held_->buffer.get()), *this);
   });
   held_.reset();
-  return encoded ? flow_ : GST_FLOW_ERROR;
+  if (!gathers_)
+    gathers_ = may_gather();
+  return encoded ? output_.take_flow() : GST_FLOW_ERROR;
 }
 
 void StreamEncoder::add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
                                uint64_t time_ns) {
-  if (flow_ != GST_FLOW_OK)
-    return;
-  BufferPtr packet;
-  if (rows.rows() == 0)
-    packet.reset(gst_buffer_new_memdup(head.data(), head.size()));
-  else if (rows.stride == rows.format.bytes() && rows.rows() * rows.stride >= min_shared_bytes)
-    packet = share(head, rows);
-  else
-    packet = copy(head, rows);
-  GST_BUFFER_PTS(packet.get()) = time_ns;
+  OutgoingPacket packet{.head = head,
+                        .rows = rows,
+                        .input = held_,
+                        .pts = time_ns,
+                        .is_key = type == lscan::PacketType::format};
   if (time_ns != unknown_time)
     last_time_ = std::max(last_time_, time_ns);
   if (type == lscan::PacketType::end)
-    linger(packet.get());
-  // A receiver can start at a format packet, which makes that the key frame.
-  if (type != lscan::PacketType::format)
-    GST_BUFFER_FLAG_SET(packet.get(), GST_BUFFER_FLAG_DELTA_UNIT);
-  flow_ = gst_pad_push(src_pad_, packet.release());
-}
-
-BufferPtr StreamEncoder::share(lscan::Bytes head, const ConstLines& rows) const {
-  using Holder = std::shared_ptr<HeldInput>;
-  const size_t size = rows.rows() * rows.stride;
-  BufferPtr packet(gst_buffer_new_memdup(head.data(), head.size()));
-  gst_buffer_append_memory(
-      packet.get(),
-      gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, const_cast<std::byte*>(rows.data), size, 0,
-                             size, new Holder(held_),
-                             [](gpointer holder) { delete static_cast<Holder*>(holder); }));
-  return packet;
-}
-
-BufferPtr StreamEncoder::copy(lscan::Bytes head, const ConstLines& rows) {
-  const size_t size = head.size() + rows.rows() * rows.format.bytes();
-  if (size > pool_bytes_) {
-    release_pool();
-    pool_ = make_line_pool(nullptr, size);
-    gst_buffer_pool_set_active(pool_.get(), TRUE);
-    pool_bytes_ = size;
-  }
-  GstBuffer* packet = nullptr;
-  if (gst_buffer_pool_acquire_buffer(pool_.get(), &packet, nullptr) != GST_FLOW_OK)
-    throw std::bad_alloc();
-  GstMapInfo map;
-  gst_buffer_map(packet, &map, GST_MAP_WRITE);
-  std::byte* at = std::copy(head.begin(), head.end(), reinterpret_cast<std::byte*>(map.data));
-  for (size_t y = 0; y < rows.rows(); ++y)
-    at = std::copy_n(rows.row(y).data(), rows.format.bytes(), at);
-  gst_buffer_unmap(packet, &map);
-  gst_buffer_set_size(packet, static_cast<gssize>(size));
-  return BufferPtr(packet);
-}
-
-void StreamEncoder::release_pool() {
-  if (pool_)
-    gst_buffer_pool_set_active(pool_.get(), FALSE);
-  pool_.reset();
-  pool_bytes_ = 0;
+    linger(packet);
+  if (gathers_.value_or(false) && type != lscan::PacketType::end)
+    output_.gather(packet);
+  else
+    output_.send(packet);
 }
 
 }  // namespace
@@ -280,8 +243,8 @@ static void gst_line_stream_enc_init(GstLineStreamEnc* self) {
   gst_pad_set_chain_function(sink, [](GstPad*, GstObject* parent, GstBuffer* buffer) {
     return encoder_of(parent).chain(BufferPtr(buffer));
   });
-  gst_pad_set_event_function(sink, [](GstPad* pad, GstObject* parent, GstEvent* event) -> gboolean {
-    return encoder_of(parent).sink_event(pad, EventPtr(event));
+  gst_pad_set_event_function(sink, [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
+    return encoder_of(parent).sink_event(EventPtr(event));
   });
   gst_pad_set_query_function(sink, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
     return GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION
@@ -291,7 +254,7 @@ static void gst_line_stream_enc_init(GstLineStreamEnc* self) {
   gst_pad_use_fixed_caps(src);
   gst_element_add_pad(element, sink);
   gst_element_add_pad(element, src);
-  self->encoder = new StreamEncoder(element, src);
+  self->encoder = new StreamEncoder(element, sink, src);
 }
 
 static void gst_line_stream_enc_class_init(GstLineStreamEncClass* klass) {

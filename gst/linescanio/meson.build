@@ -1,4 +1,4 @@
-io_sources = ['plugin.cpp', 'linefilesink.cpp']
+io_sources = ['plugin.cpp', 'packet_output.cpp', 'linefilesink.cpp']
 io_args = []
 foreach part : ['linefilesrc', 'linestreamdec', 'linestreamenc', 'typefind']
   if fs.exists(part + '.cpp')
