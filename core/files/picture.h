@@ -18,7 +18,7 @@ class PictureReader {
  public:
   virtual ~PictureReader() = default;
 
-  // The file's own depth, with the description that it stores.
+  // The file's own depth, with the description and the rate that it stores.
   virtual const StreamFormat& format() const = 0;
   virtual size_t height() const = 0;
   // Fills the first rows of `out` and returns their count: 0 at the end. Their records get the

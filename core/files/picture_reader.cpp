@@ -3,6 +3,7 @@
 
 #include "core/files/decoder.h"
 #include "core/files/png_format.h"
+#include "core/files/stored_description.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -25,14 +26,20 @@ std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& optio
   if (start.size() >= 3 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6' &&
       " \t\r\n#"sv.find(start[2]) != std::string_view::npos)
     return make_pnm_decoder(file);
+  if (start.starts_with("\x89LSCAN"))
+    throw file.format_error("is an .lscan stream, not a picture.",
+                            "Play it with filesrc and linestreamdec.");
   return make_table_decoder(file, options);
 }
 
 class FileReader : public PictureReader {
  public:
   FileReader(std::unique_ptr<InputFile> file, const TableOptions& options)
-      : file_(std::move(file)), decoder_(make_decoder(*file_, options)) {
-    const Description& description = decoder_->info().format.description;
+      : file_(std::move(file)),
+        decoder_(make_decoder(*file_, options)),
+        format_(decoder_->info().format) {
+    restore_line_rate(format_);
+    const Description& description = format_.description;
     record_.read_count = std::max(description.get(field::reads).value_or(1), 1);
     // The reads of a ramp each have a time of their own, which the description does not give.
     const Numbers times = description.get(field::exposure_time).value_or(Numbers{});
@@ -42,7 +49,7 @@ class FileReader : public PictureReader {
       record_.exposure_us[colour] = times[colour < times.size() ? colour : 0];
   }
 
-  const StreamFormat& format() const override { return decoder_->info().format; }
+  const StreamFormat& format() const override { return format_; }
   size_t height() const override { return decoder_->info().height; }
   std::string warning() const override { return decoder_->info().warning; }
 
@@ -67,6 +74,7 @@ class FileReader : public PictureReader {
  private:
   std::unique_ptr<InputFile> file_;
   std::unique_ptr<Decoder> decoder_;
+  StreamFormat format_;
   LineRecord record_;
   std::exception_ptr failure_;
 };

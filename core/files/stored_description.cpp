@@ -12,6 +12,8 @@ namespace {
 constexpr std::string_view title = "gst-linescan description ";
 // Rises only when a field changes its meaning. New fields need no new version.
 constexpr int version = 1;
+// Only in files: a stream has its rate in the caps.
+constexpr Field<double> line_rate_field{"line-rate"};
 
 // From a nanometre to a metre: what the resolution fields of TIFF and PNG can both express.
 bool is_usable_spacing(double spacing_um) {
@@ -28,6 +30,11 @@ Description from_stored_text(std::string_view stored, size_t width) {
   if (trimmed(stored.substr(0, stored.find('\n'))) != text(title, version))
     return {};
   return Description::from_text(stored, width);
+}
+
+void restore_line_rate(StreamFormat& stored) {
+  stored.line_rate_hz = std::max(stored.description.get(line_rate_field).value_or(0), 0.0);
+  stored.description.erase(line_rate_field);
 }
 
 void RecordSummary::Mean::add(double value) {
@@ -62,6 +69,9 @@ Numbers RecordSummary::values_of(std::span<const Mean> means) {
 
 Description RecordSummary::describe(const StreamFormat& format) const {
   Description description = format.description;
+  // The rate alone is not worth a description, which would put comments into a plain table.
+  if (!description.empty() && format.line_rate_hz > 0)
+    description.set(line_rate_field, format.line_rate_hz);
   if (const Numbers levels = values_of(black_level_); !levels.empty())
     description.set(field::black_level, levels);
 

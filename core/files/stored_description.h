@@ -14,6 +14,8 @@ namespace linescan {
 std::string to_stored_text(const Description& description, size_t width);
 // Empty for text of another program, another version or another width.
 Description from_stored_text(std::string_view stored, size_t width);
+// Moves the rate that RecordSummary stored from the description into the format.
+void restore_line_rate(StreamFormat& stored);
 
 // The most by which RecordSummary can lengthen the stored text.
 inline constexpr size_t max_summary_bytes = 320;
@@ -22,7 +24,7 @@ inline constexpr size_t max_summary_bytes = 320;
 class RecordSummary {
  public:
   void add(const LineRecord& record);
-  // The stream's description with those means, where the records had any.
+  // The stream's description with its rate, and with those means where the records had any.
   Description describe(const StreamFormat& format) const;
 
  private:

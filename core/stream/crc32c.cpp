@@ -99,7 +99,8 @@ uint32_t by_instruction(uint32_t state, std::span<const std::byte> bytes) {
 
 // Moves each 16 bytes of `value` on by `Distance` bytes, modulo the polynomial, and adds `next`.
 template <size_t Distance>
-LINESCAN_TARGET("avx512f,vpclmulqdq") __m512i fold(__m512i value, __m512i next) {
+LINESCAN_TARGET("avx512f,vpclmulqdq")
+__m512i fold(__m512i value, __m512i next) {
   constexpr uint32_t one = 1U << 31;
   constexpr int64_t low = times_power_of_x(one, 8 * Distance + 31);
   constexpr int64_t high = times_power_of_x(one, 8 * Distance - 33);
@@ -117,13 +118,15 @@ uint32_t by_folding(uint32_t state, std::span<const std::byte> bytes) {
   __m512i sums[4];
   std::memcpy(sums, bytes.data(), fold_bytes);
   sums[0] ^= _mm512_maskz_set1_epi32(1, static_cast<int>(state));
-  for (bytes = bytes.subspan(fold_bytes); bytes.size() >= fold_bytes; bytes = bytes.subspan(fold_bytes)) {
+  for (bytes = bytes.subspan(fold_bytes); bytes.size() >= fold_bytes;
+       bytes = bytes.subspan(fold_bytes)) {
     for (size_t k = 0; k < std::size(sums); ++k)
       sums[k] = fold<fold_bytes>(sums[k], _mm512_loadu_si512(&bytes[k * vector_bytes]));
   }
   const __m512i sum = fold<2 * vector_bytes>(fold<vector_bytes>(sums[0], sums[1]),
                                              fold<vector_bytes>(sums[2], sums[3]));
-  return by_instruction(by_instruction(0, {reinterpret_cast<const std::byte*>(&sum), sizeof sum}), bytes);
+  return by_instruction(by_instruction(0, {reinterpret_cast<const std::byte*>(&sum), sizeof sum}),
+                        bytes);
 }
 #endif
 
@@ -136,7 +139,8 @@ uint32_t crc32c(std::span<const std::byte> bytes, uint32_t before) {
 uint32_t crc32c([[maybe_unused]] KernelPath path, std::span<const std::byte> bytes,
                 uint32_t before) {
 #if defined(__x86_64__)
-  if (path == KernelPath::avx512 && bytes.size() >= fold_bytes && __builtin_cpu_supports("vpclmulqdq"))
+  if (path == KernelPath::avx512 && bytes.size() >= fold_bytes &&
+      __builtin_cpu_supports("vpclmulqdq"))
     return ~by_folding(~before, bytes);
   if (path != KernelPath::plain && __builtin_cpu_supports("sse4.2"))
     return ~by_instruction(~before, bytes);

@@ -5,18 +5,10 @@
 
 static gboolean plugin_init(GstPlugin* plugin) {
   gboolean registered = GST_ELEMENT_REGISTER(linefilesink, plugin);
-#ifdef HAVE_linefilesrc
   registered &= GST_ELEMENT_REGISTER(linefilesrc, plugin);
-#endif
-#ifdef HAVE_linestreamdec
   registered &= GST_ELEMENT_REGISTER(linestreamdec, plugin);
-#endif
-#ifdef HAVE_linestreamenc
   registered &= GST_ELEMENT_REGISTER(linestreamenc, plugin);
-#endif
-#ifdef HAVE_typefind
   registered &= GST_TYPE_FIND_REGISTER(lscan, plugin);
-#endif
   return registered;
 }
 

@@ -15,7 +15,7 @@ test_packages=("${emulator_packages[@]}" gobject-introspection libgirepository1.
   gir1.2-gst-plugins-base-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad gstreamer1.0-libav
   gstreamer1.0-plugins-base-apps libtiff-tools python3-gi python3-gst-1.0 python3-numpy python3-pil
   python3-png python3-pytest python3-scipy python3-skimage python3-tifffile python3-usb
-  make verilator)
+  make time verilator)
 lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
 
 is_installed() {

@@ -65,7 +65,7 @@ class FileSizeLimit {
 GST_START_TEST(every_format_comes_back_with_its_description) {
   const Kind kind = kinds[__i__];
   const TempDir folder;
-  StreamFormat format;
+  StreamFormat format{.line_rate_hz = 1000.0 / 3};
   format.description.set(field::sensor, "=1+1, \"odd\"; 100% µ");
   format.description.set(field::wavelengths, {400, 0.5, -1e-5});
   for (int pixels = 0; pixels <= static_cast<int>(PixelFormat::rgba_float); ++pixels) {

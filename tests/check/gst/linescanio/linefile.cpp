@@ -41,6 +41,30 @@ void expect_file_message(Harness& sink, const std::string& path, uint64_t lines)
   fail_unless_equals_uint64(g_value_get_uint64(gst_structure_get_value(fields, "lines")), lines);
 }
 
+// Ten grey rows at 100 Hz, from a sensor that reads each exposure twice.
+std::string write_recording(const TempDir& folder, const char* name = "in.tif") {
+  StreamFormat format{grey, {}, 100};
+  format.description.set(field::reads, 2);
+  format.description.set(field::exposure_time, {250});
+  create_picture(folder / name, format)->write(to_block(grey, numbered_rows(grey, 10)).lines());
+  return folder / name;
+}
+
+std::vector<Output> play_to_end(Harness& source) {
+  while (GST_EVENT_TYPE(EventPtr(gst_harness_pull_event(source.get())).get()) != GST_EVENT_EOS) {
+  }
+  return source.pull();
+}
+
+// The recording's rows from `first` on, with their numbers and times.
+void expect_block(const Output& block, size_t first, size_t rows, uint64_t line_ns) {
+  const Rows all = numbered_rows(grey, first + rows);
+  fail_unless(block.rows == Rows(all.begin() + first, all.end()));
+  fail_unless_equals_uint64(GST_BUFFER_OFFSET(block.buffer.get()), first);
+  fail_unless_equals_uint64(GST_BUFFER_PTS(block.buffer.get()), first * line_ns);
+  fail_unless_equals_uint64(GST_BUFFER_DURATION(block.buffer.get()), rows * line_ns);
+}
+
 }  // namespace
 
 GST_START_TEST(the_sink_takes_every_format_at_any_height) {
@@ -165,7 +189,58 @@ GST_START_TEST(a_device_that_is_full_gives_an_error) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_source_restores_description_rate_and_records) {
+  const TempDir folder;
+  Harness source(text("linefilesrc lines-per-buffer=4 location=", write_recording(folder)));
+  gst_harness_play(source.get());
+  const std::vector<Output> blocks = play_to_end(source);
+  fail_unless_equals_int(blocks.size(), 3);
+  expect_block(blocks[0], 0, 4, 10 * GST_MSECOND);
+  expect_block(blocks[1], 4, 4, 10 * GST_MSECOND);
+  expect_block(blocks[2], 8, 2, 10 * GST_MSECOND);
+  fail_unless(blocks[2].format.stream == open_picture(folder / "in.tif")->format());
+  const LineRecord& last = blocks[2].records[1];
+  fail_unless(last.line_number == 9 && last.read_index == 1 && last.read_count == 2 &&
+              last.exposure_us[0] == 250);
+  gint64 duration = 0;
+  fail_unless(gst_element_query_duration(source.element(), GST_FORMAT_TIME, &duration));
+  fail_unless_equals_uint64(duration, 100 * GST_MSECOND);
+}
+GST_END_TEST
+
+GST_START_TEST(the_source_gives_a_whole_picture_at_another_rate) {
+  const TempDir folder;
+  Harness source(
+      text("linefilesrc lines-per-buffer=0 line-rate=2 location=", write_recording(folder)));
+  gst_harness_play(source.get());
+  const std::vector<Output> blocks = play_to_end(source);
+  fail_unless_equals_int(blocks.size(), 1);
+  expect_block(blocks[0], 0, 10, GST_SECOND / 2);
+}
+GST_END_TEST
+
+GST_START_TEST(the_source_seeks_to_the_line_that_holds_a_time) {
+  const TempDir folder;
+  Harness source(text("linefilesrc location=", write_recording(folder, "in.png")));
+  gst_harness_play(source.get());
+  play_to_end(source);
+  for (const size_t time_ms : {70, 39, 0, 100, 5000}) {
+    fail_unless(gst_element_seek_simple(source.element(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                        time_ms * GST_MSECOND));
+    const std::vector<Output> blocks = play_to_end(source);
+    const size_t first = std::min<size_t>(time_ms / 10, 10);
+    fail_unless_equals_int(blocks.size(), 10 - first);
+    for (size_t index = 0; index < blocks.size(); ++index)
+      expect_block(blocks[index], first + index, 1, 10 * GST_MSECOND);
+  }
+  fail_unless(source.pop_warning().empty() && source.pop_error().empty());
+}
+GST_END_TEST
+
 LINESCAN_SUITE(linefile) {
+  tcase_add_test(tests, the_source_restores_description_rate_and_records);
+  tcase_add_test(tests, the_source_gives_a_whole_picture_at_another_rate);
+  tcase_add_test(tests, the_source_seeks_to_the_line_that_holds_a_time);
   tcase_add_test(tests, the_sink_takes_every_format_at_any_height);
   tcase_add_test(tests, the_sink_goes_on_after_a_loss_a_flush_and_an_end);
   tcase_add_test(tests, numbered_files_and_the_timing_table_leave_out_padding);

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// linefilesrc plays a TIFF, PNG, PNM or text table as lines, at the file's own depth and with the
+// description that it stores.
+//
+//   gst-launch-1.0 linefilesrc location=raw.tif ! linergbalign ! linefilesink location=scan.tif
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "core/files/picture.h"
+#include "gst/common/guard.h"
+#include "gst/common/line_source.h"
+#include "gst/common/properties.h"
+#include "gst/linescanio/elements.h"
+
+GST_DEBUG_CATEGORY_STATIC(line_file_src_debug);
+#define GST_CAT_DEFAULT line_file_src_debug
+
+namespace linescan {
+namespace {
+
+// Each line lasts a nanosecond at least.
+constexpr double max_line_rate_hz = 1e9;
+// GStreamer's queries and seeks count time in signed nanoseconds.
+constexpr double max_duration_ns = 9e18;
+
+struct Settings : TableOptions {
+  std::string location;
+  unsigned lines_per_buffer = 1;
+  double line_rate_hz = 0;
+};
+
+class FileSource : public LineSource {
+ public:
+  explicit FileSource(GstElement* element) : LineSource(element), store_(element) {}
+
+  SourcePlan start() override {
+    settings_ = store_.get();
+    if (settings_.location.empty()) {
+      throw Error(Error::Kind::not_found, "There is no file to play.",
+                  "Set location to a TIFF, PNG, PNM or CSV file.");
+    }
+    reader_ = open_picture(settings_.location, settings_);
+    next_row_ = wanted_row_ = 0;
+    cancelled_ = false;
+    if (const std::string warning = reader_->warning(); !warning.empty())
+      post_warning(element(), warning);
+
+    const size_t height = reader_->height();
+    SourcePlan plan{.format = {reader_->format(), settings_.lines_per_buffer}};
+    if (plan.format.height == 0)
+      plan.format.height = height;
+    plan.format.stream.line_rate_hz = rate_hz_ = choose_rate();
+    plan.is_seekable = rate_hz_ > 0;
+    if (rate_hz_ > 0)
+      plan.duration_ns = time_of(height);
+    GST_INFO_OBJECT(element(), "%zu lines at %g Hz", height, rate_hz_);
+    return plan;
+  }
+
+  void stop() override { reader_.reset(); }
+
+  Status read(const Lines& out) override {
+    // Most formats can only be read from their start, so a seek reads its way to the row.
+    do {
+      if (cancelled_)
+        return Status::cancelled;
+      if (wanted_row_ >= reader_->height() || reader_->read(out) == 0)
+        return Status::end;
+    } while (next_row_++ < wanted_row_);
+    if (rate_hz_ > 0) {
+      LineRecord& record = out.records[0];
+      record.pts_ns = time_of(record.line_number);
+      record.duration_ns = time_of(record.line_number + 1) - record.pts_ns;
+    }
+    return Status::line;
+  }
+
+  void set_cancelled(bool cancelled) override { cancelled_ = cancelled; }
+
+  void seek(uint64_t time_ns) override {
+    // Timestamps are rounded, so a row's own may lie half a nanosecond before its start.
+    const double row = (static_cast<double>(time_ns) + 0.5) * rate_hz_ / 1e9;
+    wanted_row_ = static_cast<uint64_t>(std::min(row, static_cast<double>(reader_->height())));
+    if (wanted_row_ >= next_row_)
+      return;
+    auto again = open_picture(settings_.location, settings_);
+    if (again->format() != reader_->format()) {
+      throw Error(Error::Kind::format, '"' + settings_.location + "\" changed while it was played.",
+                  "Start the pipeline again.");
+    }
+    reader_ = std::move(again);
+    next_row_ = 0;
+  }
+
+ private:
+  double choose_rate() const {
+    const double rate_hz =
+        settings_.line_rate_hz > 0 ? settings_.line_rate_hz : reader_->format().line_rate_hz;
+    if (rate_hz > max_line_rate_hz ||
+        (rate_hz > 0 && 1e9 * static_cast<double>(reader_->height()) / rate_hz > max_duration_ns)) {
+      throw Error(Error::Kind::settings,
+                  "The times of the lines in \"" + settings_.location +
+                      "\" cannot be counted in nanoseconds at this rate.",
+                  "Set line-rate to a value such as 1000.");
+    }
+    return rate_hz;
+  }
+
+  uint64_t time_of(uint64_t row) const {
+    return std::llround(1e9 * static_cast<double>(row) / rate_hz_);
+  }
+
+  SettingsStore<Settings> store_;
+  Settings settings_;
+  std::unique_ptr<PictureReader> reader_;
+  double rate_hz_ = 0;
+  uint64_t next_row_ = 0;
+  // The rows before this one are passed over.
+  uint64_t wanted_row_ = 0;
+  std::atomic<bool> cancelled_ = false;
+};
+
+void install_properties(gpointer klass) {
+  Properties<Settings> properties(klass);
+  properties.add(
+      {"location", "Location", "File to play: TIFF, PNG, PNM, or CSV or another text table"},
+      &Settings::location);
+  properties.add({"lines-per-buffer", "Lines per buffer",
+                  "Rows in each buffer; 0 for the whole picture in one"},
+                 &Settings::lines_per_buffer, 0, max_block_rows);
+  properties.add(
+      {"line-rate", "Line rate",
+       "Lines a second, for the timestamps; 0 for the rate that the file stores, if any"},
+      &Settings::line_rate_hz, 0, max_line_rate_hz);
+  properties.add_enum(
+      {"table-layout", "Table layout", "Which way the lines run in a text table"},
+      &Settings::layout, "GstLineFileSrcTableLayout",
+      {{TableLayout::automatic, "auto", "The way that the wavelengths do, or else rows"},
+       {TableLayout::rows, "rows", "Each row is a line"},
+       {TableLayout::columns, "columns", "Each column is a line"}});
+  properties.add_enum({"table-axis", "Table axis", "What the first line of a text table holds"},
+                      &Settings::axis, "GstLineFileSrcTableAxis",
+                      {{TableAxis::automatic, "auto", "Tell from its heading and its values"},
+                       {TableAxis::wavelengths, "wavelengths", "Wavelengths in nanometres"},
+                       {TableAxis::none, "none", "Pixels, as the others do"}});
+  properties.add_enum({"decimal-mark", "Decimal mark", "The decimal mark of a text table"},
+                      &Settings::decimal_mark, "GstLineFileSrcDecimalMark",
+                      {{DecimalMark::automatic, "auto", "Tell from the numbers"},
+                       {DecimalMark::point, "point", "1.5 is one and a half"},
+                       {DecimalMark::comma, "comma", "1,5 is one and a half"}});
+}
+
+}  // namespace
+}  // namespace linescan
+
+struct GstLineFileSrc {
+  GstLineSource parent;
+};
+
+struct GstLineFileSrcClass {
+  GstLineSourceClass parent_class;
+};
+
+G_DEFINE_TYPE(GstLineFileSrc, gst_line_file_src, GST_TYPE_LINE_SOURCE)
+GST_ELEMENT_REGISTER_DEFINE(linefilesrc, "linefilesrc", GST_RANK_NONE, gst_line_file_src_get_type())
+
+static void gst_line_file_src_init(GstLineFileSrc* /*self*/) {}
+
+static void gst_line_file_src_class_init(GstLineFileSrcClass* klass) {
+  using namespace linescan;
+  GST_DEBUG_CATEGORY_INIT(line_file_src_debug, "linefilesrc", 0, "Line file source");
+  klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineSource> {
+    return std::make_unique<FileSource>(element);
+  };
+  install_properties(klass);
+
+  auto* const element_class = GST_ELEMENT_CLASS(klass);
+  gst_element_class_set_static_metadata(element_class, "Line file source", "Source/File/Video",
+                                        "Plays a TIFF, PNG, PNM or CSV file as lines",
+                                        "The gst-linescan authors");
+  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_ALL_CAPS);
+}
