@@ -64,10 +64,10 @@ bool Channel::answers_request(const Reply& reply) const {
          reply.error != error_deferred;
 }
 
-const Reply& Channel::try_ask(Type type, uint32_t argument) {
+const Reply& Channel::try_ask(Type type, uint32_t argument, Clock::duration timeout) {
   for (int attempt = 0; attempt < attempts; ++attempt) {
     send(type, argument);
-    const Outcome outcome = await(Clock::now() + reply_timeout);
+    const Outcome outcome = await(Clock::now() + timeout);
     if (outcome == Outcome::silence)
       throw silence();
     if (outcome == Outcome::reply && reply_.error != error_bad_checksum)

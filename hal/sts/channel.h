@@ -30,7 +30,7 @@ class Channel {
   const Reply& reply() const { return reply_; }
 
   // Sends and waits, repeating after damage. Throws if no reply comes.
-  const Reply& try_ask(Type type, uint32_t argument = 0);
+  const Reply& try_ask(Type type, uint32_t argument = 0, Clock::duration timeout = reply_timeout);
   // Also throws if the reply is a refusal.
   const Reply& ask(Type type, uint32_t argument = 0);
 

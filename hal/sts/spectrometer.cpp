@@ -124,9 +124,14 @@ Numbers Spectrometer::read_polynomial(Type count_type, Type coefficient_type) {
   return polynomial;
 }
 
-float Spectrometer::read_temperature_c() {
-  const Reply& reply = control_.try_ask(Type::get_temperature, detector_thermometer);
-  return reply.refused ? unknown_value : reply.as_float().value_or(unknown_value);
+void Spectrometer::refresh_temperature() {
+  if (Clock::now() < next_temperature_)
+    return;
+  // The firmware may not answer before an exposure is over.
+  const auto timeout = reply_timeout + (acquiring_ ? acquisition_time(*applied_) : 0s);
+  const Reply& reply = control_.try_ask(Type::get_temperature, detector_thermometer, timeout);
+  temperature_c_ = reply.refused ? unknown_value : reply.as_float().value_or(unknown_value);
+  next_temperature_ = Clock::now() + temperature_interval;
 }
 
 void Spectrometer::prepare(const Settings& settings) {
@@ -188,24 +193,33 @@ void Spectrometer::set_all(const Settings& settings) {
   spectra_.ask(Type::set_boxcar, 0);
 }
 
-void Spectrometer::request_spectrum(const Settings& settings) {
-  spectra_.send(settings.raw ? Type::acquire_raw : Type::acquire_corrected);
+void Spectrometer::request_spectrum() {
+  spectra_.send(applied_->raw ? Type::acquire_raw : Type::acquire_corrected);
   acquiring_ = true;
-  spectrum_bytes_ = 2 * settings.pixels();
-  deadline_ = settings.trigger == Trigger::external
-                  ? Clock::time_point::max()
-                  : Clock::now() + reply_timeout + acquisition_time(settings);
+  deadline_ = Clock::now() + reply_timeout + acquisition_time(*applied_);
+}
+
+Outcome Spectrometer::await_acquisition() {
+  if (applied_->trigger != Trigger::external)
+    return spectra_.await(deadline_);
+  for (;; refresh_temperature()) {
+    const Outcome outcome = spectra_.await(Clock::now() + temperature_interval);
+    if (outcome != Outcome::silence)
+      return outcome;
+  }
 }
 
 std::span<const uint8_t> Spectrometer::await_spectrum() {
-  const Outcome outcome = spectra_.await(deadline_);
+  const Outcome outcome = await_acquisition();
   acquiring_ = false;
-  if (outcome == Outcome::silence)
+  if (outcome == Outcome::silence) {
+    is_clear_ = false;
     throw spectra_.silence();
+  }
   const Reply& reply = spectra_.reply();
   if (outcome == Outcome::reply && reply.refused && reply.error != error_bad_checksum)
     throw spectra_.refusal();
-  if (outcome == Outcome::reply && reply.data.size() == spectrum_bytes_) {
+  if (outcome == Outcome::reply && reply.data.size() == 2 * applied_->pixels()) {
     damaged_in_a_row_ = 0;
     return reply.data;
   }

@@ -7,8 +7,11 @@
 
 namespace linescan::sts {
 
+inline constexpr std::chrono::seconds temperature_interval{1};
+
 // Spectra, and the settings that belong to their channel, use one pair of endpoints. That pair is
 // deaf during an acquisition, even one that an earlier user left, so all else uses the other.
+// A function that waits may throw Cancelled, and can then be called again.
 class Spectrometer {
  public:
   // Reads the calibration.
@@ -19,12 +22,14 @@ class Spectrometer {
 
   const Calibration& calibration() const { return calibration_; }
   // Of the detector's board. NaN if the device does not tell.
-  float read_temperature_c();
+  float temperature_c() const { return temperature_c_; }
+  // Asks for it if it is due. In a long wait, that also notices a device that has gone silent.
+  void refresh_temperature();
 
-  // Waits out and discards earlier acquisitions, and sets whatever is not yet set. Like
-  // await_spectrum(), it may throw Cancelled and be called again.
+  // Waits out and discards earlier acquisitions, and sets whatever is not yet set.
   void prepare(const Settings& settings);
-  void request_spectrum(const Settings& settings);
+  // With the settings last prepared.
+  void request_spectrum();
   bool is_acquiring() const { return acquiring_; }
   // Two bytes a pixel, valid until the next call. Empty if the spectrum was damaged.
   std::span<const uint8_t> await_spectrum();
@@ -37,17 +42,19 @@ class Spectrometer {
   Numbers read_polynomial(Type count_type, Type coefficient_type);
   void clear_spectra_channel();
   void set_all(const Settings& settings);
+  Channel::Outcome await_acquisition();
 
   Channel spectra_;
   Channel control_;
   WarningHandler warn_;
   Calibration calibration_;
+  float temperature_c_ = unknown_value;
+  Clock::time_point next_temperature_;
 
   // Nothing but answers to new requests will come on the spectra channel.
   bool is_clear_ = false;
   std::optional<Settings> applied_;
   bool acquiring_ = false;
-  size_t spectrum_bytes_ = 0;
   Clock::time_point deadline_;
   int damaged_in_a_row_ = 0;
 };

@@ -12,8 +12,6 @@ using namespace std::chrono_literals;
 using sts::Clock;
 using Seconds = std::chrono::duration<double>;
 
-constexpr auto temperature_interval = 1s;
-
 uint64_t to_ns(Clock::duration duration) {
   return static_cast<uint64_t>(std::max<int64_t>(duration / 1ns, 0));
 }
@@ -75,25 +73,17 @@ class StsDevice final : public Device {
     throw_if_cancelled();
     spectrometer_->prepare(settings_);
     do {
-      // In a long wait, this also notices a device that has gone.
-      refresh_temperature();
-    } while (!wait_for_turn(Clock::now() + temperature_interval));
+      spectrometer_->refresh_temperature();
+    } while (!wait_for_turn(Clock::now() + sts::temperature_interval));
     line_exposure_us_ = settings_.exposure_us;
     requested_ = Clock::now();
-    spectrometer_->request_spectrum(settings_);
+    spectrometer_->request_spectrum();
   }
 
   void throw_if_cancelled() {
     const std::lock_guard lock(mutex_);
     if (cancelled_)
       throw sts::Cancelled();
-  }
-
-  void refresh_temperature() {
-    if (Clock::now() < next_temperature_)
-      return;
-    temperature_c_ = spectrometer_->read_temperature_c();
-    next_temperature_ = Clock::now() + temperature_interval;
   }
 
   // False if the line is not due by `limit`.
@@ -145,7 +135,7 @@ class StsDevice final : public Device {
     record.line_number = line_number_;
     record.exposure_us.fill(line_exposure_us_);
     record.flags = highest >= sts::saturated_count ? LineRecord::saturated : 0;
-    record.temperature_c = temperature_c_;
+    record.temperature_c = spectrometer_->temperature_c();
     record.pts_ns = to_ns(began - started_);
     record.device_time_ns = record.pts_ns;
     record.duration_ns = to_ns(exposed);
@@ -159,8 +149,6 @@ class StsDevice final : public Device {
   sts::Settings settings_;
   Clock::time_point started_;
   std::optional<Clock::time_point> first_slot_;
-  Clock::time_point next_temperature_;
-  float temperature_c_ = unknown_value;
 
   // The line that is being taken.
   uint64_t line_number_ = 0;

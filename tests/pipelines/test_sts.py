@@ -166,6 +166,12 @@ def test_lines_before_a_failure_reach_the_file(fault, message):
     assert np.array_equal(levels(), counted(range(3)))
 
 
+def test_silence_is_noticed_in_a_wait_for_an_edge():
+    options = "--scene=count --trigger-rate=50 --silent-after=2"
+    assert "is silent" in record("trigger=external", options, refusal)
+    assert np.array_equal(levels(), counted(range(2)))
+
+
 @pytest.mark.parametrize("options", ["--damage-after=2", "--short-after=2 --old-firmware"])
 def test_a_spoiled_spectrum_is_a_counted_loss(options):
     assert "short or damaged" in record("num-lines=5", f"--scene=count {options}")
