@@ -119,6 +119,21 @@ void SourceDriver::to_running_time(LineRecord& record) {
   record.pts_ns = last_pts_ns_;
 }
 
+// A longer exposure makes the lines later than the pipeline was told.
+void SourceDriver::follow_latency(const LineRecord& record) {
+  const double exposure_us =
+      *std::max_element(record.exposure_us.begin(), record.exposure_us.end());
+  const uint64_t latency_ns = static_cast<uint64_t>(1e3 * exposure_us) +
+                              (record.duration_ns == unknown_time ? 0 : record.duration_ns);
+  if (latency_ns <= plan_->line_latency_ns + GST_MSECOND)
+    return;
+  {
+    const std::lock_guard lock(mutex_);
+    plan_->line_latency_ns = latency_ns;
+  }
+  gst_element_post_message(element(), gst_message_new_latency(GST_OBJECT_CAST(base_)));
+}
+
 GstFlowReturn SourceDriver::read_rows(const Lines& lines) {
   if (std::exchange(holds_row_, false)) {
     copy_lines(held_row_.lines(), lines);
@@ -137,8 +152,10 @@ GstFlowReturn SourceDriver::read_rows(const Lines& lines) {
       ended_ = status == LineSource::Status::end || end_asked_;
       return ended_ ? GST_FLOW_OK : GST_FLOW_FLUSHING;
     }
-    if (plan_->is_live)
+    if (plan_->is_live) {
       to_running_time(record);
+      follow_latency(record);
+    }
     const uint64_t lost = record.line_number - next_line_.value_or(record.line_number);
     next_line_ = record.line_number + 1;
     if (lost > 0) {

@@ -38,6 +38,7 @@ class SourceDriver {
   GstFlowReturn gather();
   GstFlowReturn read_rows(const Lines& lines);
   void to_running_time(LineRecord& record);
+  void follow_latency(const LineRecord& record);
   BufferPtr finish_block();
   void count_delivered(size_t rows);
   GstFlowReturn end_stream();
@@ -48,7 +49,7 @@ class SourceDriver {
 
   // Guards the next group. Only the source's own locks are taken while it is held.
   mutable std::mutex mutex_;
-  std::optional<SourcePlan> plan_;  // set while started, and constant while streaming
+  std::optional<SourcePlan> plan_;  // set while started; only the stream's thread changes it
   bool unlocked_ = false;
   bool end_asked_ = false;
   SourceStats stats_;

@@ -23,7 +23,7 @@ GST_DEBUG_CATEGORY_STATIC(line_scan_src_debug);
 namespace linescan {
 namespace {
 
-// A line is complete once its exposure and all the reads of it are over.
+// A line arrives when it has been exposed and read.
 uint64_t line_latency_ns(const StreamFormat& stream) {
   double latency_us = 0;
   for (const double exposure_us : stream.description.get(field::exposure_time).value_or(Numbers{}))
@@ -48,10 +48,11 @@ class ScanSource : public LineSource {
                     .is_live = device->is_live(),
                     .line_latency_ns = line_latency_ns(stream_),
                     .buffered_lines = device->buffered_lines()};
-    is_started_ = false;
     lines_ = 0;
     steered_us_.reset();
     const std::lock_guard lock(device_mutex_);
+    is_started_ = false;
+    early_triggers_ = 0;
     device_ = std::move(device);
     return plan;
   }
@@ -67,8 +68,8 @@ class ScanSource : public LineSource {
   Status read(const Lines& out) override {
     if (std::cmp_equal(lines_, settings_.num_lines))
       return Status::end;
-    if (!std::exchange(is_started_, true))
-      device_->start();
+    if (!is_started_)
+      start_device();
     follow_settings();
     const Device::Status status = device_->read(out);
     if (status != Device::Status::line)
@@ -94,7 +95,10 @@ class ScanSource : public LineSource {
     {
       const std::lock_guard lock(device_mutex_);
       if (device_ && store_.get().request.trigger == Trigger::software) {
-        device_->trigger();
+        if (is_started_)
+          device_->trigger();
+        else
+          ++early_triggers_;
         return;
       }
     }
@@ -111,15 +115,26 @@ class ScanSource : public LineSource {
     return simulator;
   }
 
+  // A live source is first read some time after the application has seen it play.
+  void start_device() {
+    device_->start();
+    const std::lock_guard lock(device_mutex_);
+    is_started_ = true;
+    for (; early_triggers_ > 0; --early_triggers_)
+      device_->trigger();
+  }
+
   // A value that is refused in mid-stream must not end the scan.
   template <typename Change>
-  void try_change(Change&& change) {
+  bool try_change(Change&& change) {
     try {
       change();
+      return true;
     } catch (const Error& error) {
       if (error.kind() == Error::Kind::device)
         throw;
       post_warning(element(), text(error.what(), " The scan goes on as it was."));
+      return false;
     }
   }
 
@@ -131,8 +146,12 @@ class ScanSource : public LineSource {
       try_change([&] { device_->set_exposure(settings_.exposures()); });
       steered_us_.reset();
     }
-    if (simulator_ && settings_.sim.conditions != old.sim.conditions)
-      try_change([&] { simulator_->set_conditions(settings_.sim.conditions); });
+    sim::Conditions& conditions = settings_.sim.conditions;
+    if (simulator_ && conditions != old.sim.conditions &&
+        !try_change([&] { simulator_->set_conditions(conditions); })) {
+      conditions.scene = old.sim.conditions.scene;
+      simulator_->set_conditions(conditions);
+    }
   }
 
   void steer_exposure(const ConstLines& line) {
@@ -150,11 +169,13 @@ class ScanSource : public LineSource {
   ScanSettings latest_;
   StreamFormat stream_;
 
-  // Keeps the device alive for trigger(). The settings' lock and the device's own come after it.
+  // Guards this group against trigger(). The settings' lock and the device's own come after it.
   std::mutex device_mutex_;
   std::unique_ptr<Device> device_;
-  sim::Simulator* simulator_ = nullptr;
   bool is_started_ = false;
+  uint64_t early_triggers_ = 0;
+
+  sim::Simulator* simulator_ = nullptr;
   uint64_t lines_ = 0;
   std::optional<Exposures> steered_us_;
 };
