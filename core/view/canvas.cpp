@@ -60,7 +60,9 @@ void Canvas::fill(std::span<const Point> outline, Ink ink) {
 void Canvas::stroke(std::span<const Point> path, double thickness, Ink ink) {
   trace(path, ink);
   cairo_set_line_width(context_.get(), thickness);
+  cairo_set_operator(context_.get(), CAIRO_OPERATOR_ADD);
   cairo_stroke(context_.get());
+  cairo_set_operator(context_.get(), CAIRO_OPERATOR_OVER);
 }
 
 void Canvas::set_font_size(double pixels) {

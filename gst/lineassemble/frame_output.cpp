@@ -13,7 +13,7 @@ void FrameOutput::configure(const LineFormat& format, const FramingOptions& opti
   options_ = options;
   growing_.reset();
   if (options.height == 0)
-    growing_.emplace().set_format(format, options.row_limit(format));
+    growing_.emplace(format, options.row_limit(format));
 }
 
 std::span<std::byte> FrameOutput::add_row(const LineRecord& record) {

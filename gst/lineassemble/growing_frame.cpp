@@ -52,15 +52,9 @@ struct GrowingFrame::Spares {
   std::unique_ptr<Block> first;
 };
 
-GrowingFrame::GrowingFrame() : spares_(std::make_shared<Spares>()) {}
+GrowingFrame::GrowingFrame(const LineFormat& format, size_t row_limit) : format_(format), row_limit_(row_limit), spares_(std::make_shared<Spares>()) {}
 
 GrowingFrame::~GrowingFrame() = default;
-
-void GrowingFrame::set_format(const LineFormat& format, size_t row_limit) {
-  format_ = format;
-  row_limit_ = row_limit;
-  clear();
-}
 
 std::span<std::byte> GrowingFrame::add_row(const LineRecord& record) {
   if (!block_)

@@ -13,13 +13,11 @@ namespace linescan {
 // would have to be the limit's. Here each block grows as needed, and is used again at that size.
 class GrowingFrame {
  public:
-  GrowingFrame();
+  GrowingFrame(const LineFormat& format, size_t row_limit);
   ~GrowingFrame();
   GrowingFrame(const GrowingFrame&) = delete;
   GrowingFrame& operator=(const GrowingFrame&) = delete;
 
-  // Discards the frame in progress.
-  void set_format(const LineFormat& format, size_t row_limit);
   // As RowSink::add_row(). Throws std::bad_alloc.
   std::span<std::byte> add_row(const LineRecord& record);
   std::span<const LineRecord> records() const { return records_; }
@@ -32,7 +30,7 @@ class GrowingFrame {
   struct Spares;
 
   LineFormat format_;
-  size_t row_limit_ = 0;
+  size_t row_limit_;
   std::shared_ptr<Spares> spares_;
   std::unique_ptr<Block> block_;
   std::vector<LineRecord> records_;

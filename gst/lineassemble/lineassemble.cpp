@@ -59,7 +59,7 @@ class Assemble : public LineFilter {
     const LineFormat& line = input.stream.line;
     if (!framer_ || line != line_ || options_ != settings_)
       make_framer(line);
-    if (assembler_)
+    else if (assembler_)
       assembler_->detector().configure(settings_);
     output_.set_posts_messages(settings_.post_messages);
 
@@ -130,27 +130,31 @@ class Assemble : public LineFilter {
   }
 
  private:
+  // What can be refused comes first, so that a refusal leaves the old framer whole.
   void make_framer(const LineFormat& line) {
     settings_.check(line);
+    std::unique_ptr<Framer> framer;
+    Assembler* assembler = nullptr;
+    if (settings_.waterfall_rate_hz > 0) {
+      framer = std::make_unique<Waterfall>(line, settings_, output_);
+    } else {
+      framer = std::make_unique<Assembler>(line, settings_, output_);
+      assembler = static_cast<Assembler*>(framer.get());
+      assembler->detector().configure(settings_);
+    }
+
     if (framer_ && has_lines_) {
       with_output([this](LineOutput& out) {
         output_.attach(out);
         framer_->drain();
       });
     }
-    assembler_ = nullptr;
-    framer_.reset();
+    framer_ = std::move(framer);
+    assembler_ = assembler;
     line_ = line;
     options_ = settings_;
-    GST_INFO_OBJECT(element(), "frames of up to %zu lines", options_.row_limit(line));
     output_.configure(line, options_);
-    if (options_.waterfall_rate_hz > 0) {
-      framer_ = std::make_unique<Waterfall>(line, options_, output_);
-    } else {
-      auto assembler = std::make_unique<Assembler>(line, options_, output_);
-      assembler_ = assembler.get();
-      framer_ = std::move(assembler);
-    }
+    GST_INFO_OBJECT(element(), "frames of up to %zu lines", options_.row_limit(line));
   }
 
   // Counts repeated rows too, since the caps' frame rate is this over the height.

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A preview branch, built as docs/watching.md says, never holds up the recording."""
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+from launch import launch, run
+
+LINES = 5000
+SOURCE = f"linescansrc resolution=128 num-lines={LINES} sim-noise-seed=1"
+PREVIEWS = ["lineplot", "lineassemble height=100 waterfall-rate=30 lost=skip ! linelevels"]
+
+
+def record_beside_frozen_window(preview):
+    """The window takes one picture, asks for a new size, and then never answers again."""
+    import gi
+    gi.require_version("Gst", "1.0")
+    from gi.repository import Gst
+
+    Gst.init(None)
+    pipeline = Gst.parse_launch(
+        f"{SOURCE} ! tee name=split ! queue ! linefilesink name=file location=beside.png "
+        f"split. ! identity drop-allocation=true ! queue leaky=downstream ! {preview} "
+        "! fakesink name=window async=false")
+    frozen, recorded = threading.Event(), threading.Event()
+
+    def freeze(pad, _info):
+        pad.push_event(Gst.Event.new_reconfigure())
+        frozen.set()
+        recorded.wait()
+        return Gst.PadProbeReturn.REMOVE
+
+    def follow_recording(_pad, info):
+        # The recording waits, so that most of it is sure to happen after the freeze.
+        if info.get_event().type == Gst.EventType.SEGMENT:
+            frozen.wait()
+        elif info.get_event().type == Gst.EventType.EOS:
+            recorded.set()
+        return Gst.PadProbeReturn.OK
+
+    def sink_pad(name):
+        return pipeline.get_by_name(name).get_static_pad("sink")
+
+    sink_pad("window").add_probe(Gst.PadProbeType.BUFFER, freeze)
+    sink_pad("file").add_probe(Gst.PadProbeType.EVENT_DOWNSTREAM, follow_recording)
+    pipeline.set_state(Gst.State.PLAYING)
+    end = pipeline.get_bus().timed_pop_filtered(Gst.CLOCK_TIME_NONE,
+                                                Gst.MessageType.EOS | Gst.MessageType.ERROR)
+    pipeline.set_state(Gst.State.NULL)
+    assert end.type == Gst.MessageType.EOS
+
+
+@pytest.mark.parametrize("preview", PREVIEWS)
+def test_a_frozen_preview_costs_the_recording_no_line(preview):
+    launch(f"{SOURCE} ! linefilesink location=alone.png")
+    done = run([sys.executable, "-B", __file__, preview])
+    assert done.returncode == 0, done.stdout
+    assert Path("beside.png").read_bytes() == Path("alone.png").read_bytes()
+
+
+if __name__ == "__main__":
+    record_beside_frozen_window(sys.argv[1])
