@@ -52,7 +52,8 @@ struct GrowingFrame::Spares {
   std::unique_ptr<Block> first;
 };
 
-GrowingFrame::GrowingFrame(const LineFormat& format, size_t row_limit) : format_(format), row_limit_(row_limit), spares_(std::make_shared<Spares>()) {}
+GrowingFrame::GrowingFrame(const LineFormat& format, size_t row_limit)
+    : format_(format), row_limit_(row_limit), spares_(std::make_shared<Spares>()) {}
 
 GrowingFrame::~GrowingFrame() = default;
 

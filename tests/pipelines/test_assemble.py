@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """lineassemble behind stock elements and behind the simulator."""
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 
 from launch import launch
 
@@ -36,9 +36,9 @@ def test_bit_exact_behind_rawvideoparse(pixels, row_bytes, block_height, propert
 
 def test_padding_is_not_stored():
     source = "linescansrc resolution=128 num-lines=70 sim-noise-seed=1"
-    launch(f"{source} ! linefilesink location=lines.png")
-    launch(f"{source} ! lineassemble height=64 ! linefilesink location=frames.png")
-    assert Path("lines.png").read_bytes() == Path("frames.png").read_bytes()
+    launch(f"{source} ! linefilesink location=lines.tif")
+    launch(f"{source} ! lineassemble height=64 ! linefilesink location=frames.tif")
+    assert np.array_equal(tifffile.imread("lines.tif"), tifffile.imread("frames.tif"))
 
 
 def test_gate_and_content_find_the_simulator_s_thousand_objects():

@@ -2,9 +2,10 @@
 """A preview branch, built as docs/watching.md says, never holds up the recording."""
 import sys
 import threading
-from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 
 from launch import launch, run
 
@@ -21,7 +22,7 @@ def record_beside_frozen_window(preview):
 
     Gst.init(None)
     pipeline = Gst.parse_launch(
-        f"{SOURCE} ! tee name=split ! queue ! linefilesink name=file location=beside.png "
+        f"{SOURCE} ! tee name=split ! queue ! linefilesink name=file location=beside.tif "
         f"split. ! identity drop-allocation=true ! queue leaky=downstream ! {preview} "
         "! fakesink name=window async=false")
     frozen, recorded = threading.Event(), threading.Event()
@@ -54,10 +55,10 @@ def record_beside_frozen_window(preview):
 
 @pytest.mark.parametrize("preview", PREVIEWS)
 def test_a_frozen_preview_costs_the_recording_no_line(preview):
-    launch(f"{SOURCE} ! linefilesink location=alone.png")
+    launch(f"{SOURCE} ! linefilesink location=alone.tif")
     done = run([sys.executable, "-B", __file__, preview])
     assert done.returncode == 0, done.stdout
-    assert Path("beside.png").read_bytes() == Path("alone.png").read_bytes()
+    assert np.array_equal(tifffile.imread("beside.tif"), tifffile.imread("alone.tif"))
 
 
 if __name__ == "__main__":
