@@ -2,6 +2,7 @@
 // The options that say what is wired to a bridge, for any model of the bridge itself.
 #pragma once
 
+#include "hal/sim/settings.h"
 #include "tools/emulator/bridge/input_signals.h"
 #include "tools/emulator/bridge/pin_sensor.h"
 #include "tools/emulator/options.h"
@@ -21,6 +22,9 @@ class BoardOptions {
   Board board_;
   uint64_t dies_ = board_.dies;
   InputSignals inputs_;
+  sim::Settings world_;
+  uint64_t seed_ = world_.seed;
+  uint64_t noise_seed_ = world_.noise_seed;
 };
 
 void check_option(const char* name, double value, double least, double most);

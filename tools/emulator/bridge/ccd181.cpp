@@ -14,7 +14,20 @@ class Ccd181 final : public PinModel {
   explicit Ccd181(const Board& board) : PinModel(board) {}
 
  private:
-  enum Pin : unsigned { phi1, phi2, r_a, r_b, sh_a, sh_b, phi_x, phi_ic, v1024, v1728, v2048 };
+  enum Pin : unsigned {
+    phi1,
+    phi2,
+    r_a,
+    r_b,
+    sh_a,
+    sh_b,
+    phi_x,
+    phi_ic,
+    v1024,
+    v1728,
+    v2048,
+    anti_blooming
+  };
   static constexpr size_t empty_register = SIZE_MAX / 2;
   // The shortest rise or fall. Two edges that must not overlap are this far apart.
   static constexpr double edge_ns = 20;
@@ -101,6 +114,7 @@ class Ccd181 final : public PinModel {
     require_at_least(since_rise(phi_x), 100, "phiX must last 100 ns");
     require(shifted_ >= all_shifts(), "The registers must be empty at a transfer");
     shifted_ = 0;
+    charge().blooms = !is_high(anti_blooming);
     begin_exposure();
     hold(std::min(since_fall(phi_ic), since_fall(phi_x)));
   }

@@ -66,6 +66,7 @@ class Elis1024 final : public PinModel {
     require(!is_scanning(), "DATA must stay low until the last pixel is out");
     const unsigned pixels = 1024 >> ((is_high(m1) ? 2 : 0) + (is_high(m0) ? 1 : 0));
     select(pixels, pixels);
+    charge().is_rolling = is_high(rm);
     cell_ = 0;
     if (is_high(rm)) {
       begin_exposure();

@@ -72,7 +72,7 @@ class Kli8023 final : public PinModel {
     require(was_high(tg2), "TG2 must be open when TG1 closes");
     require(shifted_ >= layout().cells, "The register must be empty at a transfer (1L)");
     shifted_ = 0;
-    select(pixels, pixels, is_high(extended));
+    charge().is_extended = is_high(extended);
     begin_exposure();
     hold({exposure_ns(log_r), exposure_ns(log_g), exposure_ns(log_b)});
   }
@@ -81,9 +81,10 @@ class Kli8023 final : public PinModel {
 
   uint16_t output(unsigned adc) override {
     sampled_at_ = now();
-    require(!is_high(phi2) && !is_high(phi_r) && !is_high(clamp),
-            "A sample must come after phi2 falls, and before the next reset");
-    require(is_clean_, "The output must be reset before each cell");
+    if (!require(!is_high(phi2) && !is_high(phi_r) && !is_high(clamp),
+                 "A sample must come after phi2 falls, and before the next reset") ||
+        !require(is_clean_, "The output must be reset before each cell"))
+      return 0;
     return value_of(shifted_ - 1, colours() > 1 ? adc : 0);
   }
 

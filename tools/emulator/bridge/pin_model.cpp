@@ -40,6 +40,7 @@ void PinModel::restart(uint16_t pins) {
   pins_ = pins;
   rose_at_.fill(long_ago);
   fell_at_.fill(long_ago);
+  ++charge_.run;
   numbered_ = 0;
   begin_exposure();
   hold(-long_ago);
@@ -72,8 +73,7 @@ void PinModel::require_duty(unsigned pin, double tolerance, const char* rule) {
   require(std::abs(since_fall(pin) - period / 2) <= tolerance * period + rounding_ns, rule);
 }
 
-void PinModel::select(unsigned resolution, size_t active_pixels, bool is_extended) {
-  charge_.is_extended = is_extended;
+void PinModel::select(unsigned resolution, size_t active_pixels) {
   if (std::exchange(charge_.resolution, resolution) == resolution)
     return;
   layout_ = parse_cell_layout(
@@ -85,7 +85,7 @@ void PinModel::select(unsigned resolution, size_t active_pixels, bool is_extende
 
 void PinModel::hold(const std::array<double, 3>& exposure_ns) {
   for (size_t colour = 0; colour < 3; ++colour)
-    charge_.exposure_us[colour] = exposure_ns[colour] / 1e3;
+    charge_.exposure_us[colour] = std::round(exposure_ns[colour] / tick_ns_) * 1e6 / board_.tick_hz;
   is_rendered_ = false;
 }
 

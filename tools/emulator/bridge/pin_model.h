@@ -59,7 +59,9 @@ class PinModel : public PinSensor {
   const Board& board() const { return board_; }
   const CellLayout& layout() const { return layout_; }
   size_t colours() const { return colours_; }
-  void select(unsigned resolution, size_t active_pixels, bool is_extended = false);
+  void select(unsigned resolution, size_t active_pixels);
+  // For the flags that only one sensor has.
+  Charge& charge() { return charge_; }
 
   void begin_exposure() { is_numbered_ = false; }
   // What the next read shows. An exposure that began long ago must not be sampled.

@@ -14,10 +14,14 @@ namespace linescan::emulator {
 
 // What the pins have made a sensor hold.
 struct Charge {
-  // Counts the exposures that were sampled. One that is clocked out unseen has no number.
+  // Counts the calls of restart().
+  uint64_t run = 0;
+  // Counts the run's exposures that were sampled. One that is clocked out unseen has no number.
   uint64_t number = 0;
-  unsigned resolution = 0;  // as the datasheet names it
-  bool is_extended = false;
+  unsigned resolution = 0;   // as the datasheet names it
+  bool is_extended = false;  // KLI-8023
+  bool is_rolling = false;   // ELIS-1024, in DPR mode
+  bool blooms = false;       // CCD181
   std::array<double, 3> exposure_us{};
 };
 
