@@ -33,8 +33,8 @@ class GatewareFactory final : public ModelFactory {
     options.add_flag("known-values", "the sensor shows a formula, not a scene", has_known_values_);
     options.add("adc-delay", "TICKS", "of the ADCs' pipeline (8)", settings_.adc_delay);
     options.add("board-log", "FILE", "lists the pins at reset, START and STOP", settings_.log_path);
-    options.add("damage-command", "N", "that command, from 0, has a bit flipped",
-                settings_.damage_command);
+    options.add("damage-code", "N", "the first command with that code has a bit flipped",
+                settings_.damage_code);
     options.add("pause-at", "MS", "when, after START, the USB pauses (0)", settings_.pause_at_ms);
     options.add("pause", "MS", "for how long (0)", settings_.pause_ms);
   }

@@ -2,7 +2,8 @@ verilator_root = run_command(verilator, '--getenv', 'VERILATOR_ROOT', check: tru
 verilated = custom_target('verilated',
   input: gateware_rtl,
   output: ['Vbridge_all.cpp', 'Vbridge.h'],
-  command: [find_program('verilate.sh'), verilator, '@OUTDIR@', '@INPUT@'])
+  command: [find_program('verilate.sh'), verilator, '@OUTDIR@', '@INPUT@',
+            get_option('werror') ? [] : '-Wno-fatal'])
 verilator_dep = declare_dependency(
   compile_args: ['-isystem', verilator_root / 'include',
                  '-isystem', verilator_root / 'include/vltstd'],

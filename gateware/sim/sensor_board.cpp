@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gateware/sim/sensor_board.h"
 
+#include <utility>
+
 #include "core/text.h"
 
 namespace linescan::gateware {
@@ -8,8 +10,8 @@ namespace {
 
 // What the ADCs show at all but the right tick. It would spoil a line, and the peak too.
 constexpr uint16_t mistimed = 0xFFFF;
-// A few milliseconds of work.
-constexpr uint64_t ticks_in_a_call = 20'000;
+// Less than a millisecond of work, as the host's USB calls wait meanwhile.
+constexpr uint64_t ticks_in_a_call = 2000;
 // A bridge that is stopped, and has sent nothing for this long, has nothing more to send.
 constexpr uint64_t settling_ticks = 100;
 constexpr size_t command_size = 16;
@@ -34,13 +36,15 @@ SensorBoard::SensorBoard(const BoardSettings& settings)
       log_(settings.log_path),
       bridge_(static_cast<unsigned>(settings.adc_delay)) {
   log_.add("reset pins=" + emulator::hex(bridge_.pins(), 3));
+  // All but the pins need a clock edge for their reset.
+  bridge_.tick({});
 }
 
 void SensorBoard::receive(std::span<const uint8_t> bytes) {
   for (uint8_t byte : bytes) {
-    // The driver sends only commands and runs of as many zeros, of which commands have a code.
-    const bool is_code = bytes_received_++ % command_size == 2 && byte != 0;
-    if (is_code && commands_++ == settings_.damage_command) {
+    // The driver sends only whole commands, and runs of as many zeros.
+    const bool is_code = bytes_received_++ % command_size == 2;
+    if (is_code && byte == settings_.damage_code && !std::exchange(has_damaged_, true)) {
       log_.add(text("damage code=", unsigned{byte}));
       byte ^= 1;
     }

@@ -18,8 +18,8 @@ struct BoardSettings {
   uint64_t adc_delay = 8;
   std::string log_path;
 
-  // Commands count from 0.
-  std::optional<uint64_t> damage_command;
+  // The first command with this code has a bit flipped.
+  std::optional<uint64_t> damage_code;
   // The USB carries nothing for a time, counted from each START.
   double pause_at_ms = 0;
   double pause_ms = 0;
@@ -51,7 +51,7 @@ class SensorBoard final : public emulator::StreamModel {
   bool is_running_ = false;
   uint64_t quiet_ticks_ = 0;
   uint64_t bytes_received_ = 0;
-  uint64_t commands_ = 0;
+  bool has_damaged_ = false;
 };
 
 }  // namespace linescan::gateware

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# verilate.sh VERILATOR FOLDER SOURCE...
+# verilate.sh VERILATOR FOLDER ARGUMENT...
 # Lints the design and writes Vbridge.h and Vbridge_all.cpp. Verilator's own files have names that
 # Meson cannot foresee, and they compile fastest as one, together with its run-time library.
 set -euo pipefail
