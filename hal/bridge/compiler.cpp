@@ -248,15 +248,62 @@ Compiled compile_at_best_rate(const Plan& ideal, const Capabilities& bridge) {
   return compile_at(ideal, rates.back(), bridge);
 }
 
-}  // namespace
-
-Compiled compile(const Request& request, const Capabilities& bridge) {
-  const Plan ideal = make_plan(request);
+Compiled compile_checked(const Request& request, const Capabilities& bridge) {
+  // The user's pixel rate will move, so the times are checked only against the one that it becomes.
+  Request relaxed = request;
+  if (request.pixel_rate_hz > 0) {
+    relaxed.line_rate_hz = 0;
+    relaxed.exposure_us = {};
+  }
+  Plan ideal = make_plan(relaxed);
+  ideal.request = request;
   check_size(ideal);
   Compiled compiled = compile_at_best_rate(ideal, bridge);
   check_bridge(compiled.plan, compiled.program, bridge);
   check_link(compiled.plan, compiled.program, bridge);
   return compiled;
+}
+
+// The sensor, the bridge's pauses and the link each bound the line rate, and the first to object
+// need not be the lowest. Refuses if a lower rate works.
+void refuse_with_highest_line_rate(const Request& request, const Capabilities& bridge) {
+  Request trial = request;
+  const auto works = [&](double line_rate_hz) {
+    trial.line_rate_hz = line_rate_hz;
+    try {
+      compile_checked(trial, bridge);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  };
+  double high = std::min(request.line_rate_hz, bridge.tick_hz);
+  double low = high / 2;
+  for (; !works(low); low /= 2) {
+    if (low < 1)
+      return;
+  }
+  while (high > low * (1 + 1e-6)) {
+    const double middle = std::sqrt(low * high);
+    (works(middle) ? low : high) = middle;
+  }
+  refuse(text("Through this bridge, whose link carries ", bridge.link_bytes_per_second / 1e6,
+              " MB/s, the ", request.sensor, " cannot give ", request.line_rate_hz,
+              " lines a second with these settings: the limit is ", low, "."),
+         text("Set line-rate=", low * (1 - 1e-5), " or less",
+              request.exposure_us != Exposures{} ? ", or try a shorter exposure-time." : "."));
+}
+
+}  // namespace
+
+Compiled compile(const Request& request, const Capabilities& bridge) {
+  try {
+    return compile_checked(request, bridge);
+  } catch (const Error&) {
+    if (request.line_rate_hz > 0)
+      refuse_with_highest_line_rate(request, bridge);
+    throw;
+  }
 }
 
 Program recompile(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge) {

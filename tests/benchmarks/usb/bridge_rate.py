@@ -28,9 +28,9 @@ BLOCK_LINES = 16
 
 def wrong_lines(buffer: Gst.Buffer, first_block: np.ndarray) -> int:
     pixels = np.frombuffer(buffer.extract_dup(0, buffer.get_size()), "<u8")
-    expected = first_block + np.uint16(buffer.offset * CELLS * 3 % 65536)
+    expected = first_block[:len(pixels)] + np.uint16(buffer.offset * CELLS * 3 % 65536)
     expected[:, 3] = 65535
-    return int((pixels != expected.view("<u8")[:, 0]).reshape(BLOCK_LINES, -1).any(axis=1).sum())
+    return int((pixels != expected.view("<u8")[:, 0]).reshape(-1, CELLS).any(axis=1).sum())
 
 
 def measure(device: str, seconds: float) -> bool:
@@ -43,10 +43,11 @@ def measure(device: str, seconds: float) -> bool:
     counts = np.arange(BLOCK_LINES * CELLS * 3).astype("<u2").reshape(-1, 3)
     first_block = np.pad(counts, ((0, 0), (0, 1)))
     arrivals = []
-    wrong = 0
+    lines = wrong = 0
     pipeline.set_state(Gst.State.PLAYING)
     while sample := pipeline.get_by_name("sink").emit("try-pull-sample", 10 * Gst.SECOND):
         arrivals.append(time.monotonic())
+        lines += sample.get_buffer().get_size() // (CELLS * 8)
         wrong += wrong_lines(sample.get_buffer(), first_block)
     lost = pipeline.get_by_name("source").props.stats.get_value("lines-lost")
     error = pipeline.get_bus().pop_filtered(Gst.MessageType.ERROR)
@@ -54,8 +55,8 @@ def measure(device: str, seconds: float) -> bool:
     if error:
         sys.exit(error.parse_error()[0].message)
 
-    rate = (len(arrivals) - 1) * BLOCK_LINES / (arrivals[-1] - arrivals[0])
-    print(f"{device}: {len(arrivals) * BLOCK_LINES} lines at {rate:.1f} a second, "
+    rate = (lines - BLOCK_LINES) / (arrivals[-1] - arrivals[0])
+    print(f"{device}: {lines} lines at {rate:.1f} a second, "
           f"{rate * LINE_BYTES / 1e6:.2f} MB/s; {lost} lost, {wrong} wrong")
     return lost == 0 and wrong == 0 and rate > 0.99 * LINE_RATE
 
