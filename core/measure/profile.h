@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What many lines under one condition tell of each pixel.
+#pragma once
+
+#include <vector>
+
+#include "core/description.h"
+
+namespace linescan {
+
+// One colour's active pixels, in counts.
+struct Profile {
+  std::vector<double> mean;
+  std::vector<double> variance;  // from line to line
+  std::vector<double> line_means;
+  double exposure_us = 0;
+  // Light times exposure, in any unit that a series shares.
+  double dose = 0;
+};
+
+class ProfileAccumulator {
+ public:
+  explicit ProfileAccumulator(const StreamFormat& format);
+
+  // Leaves out padding and filled rows.
+  void add(const ConstLines& lines);
+  // One for each colour. The exposure is the records', and the dose equals it.
+  std::vector<Profile> profiles() const;
+
+ private:
+  template <typename Sample>
+  void add_row(std::span<const Sample> row, size_t colour);
+
+  LineFormat format_;
+  size_t first_ = 0;
+  // Until profiles(), `variance` holds sums of squared deviations.
+  std::vector<Profile> sums_;
+};
+
+}  // namespace linescan

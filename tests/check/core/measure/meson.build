@@ -1,0 +1,1 @@
+check_suites += {'core-measure': {'sources': files('formulas.cpp')}}
