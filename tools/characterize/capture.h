@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Runs a source element to its end, and reduces its lines to profiles.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/measure/profile.h"
+
+namespace linescan::characterize {
+
+// Property names and values, as gst-launch-1.0 takes them. A later one overrides an earlier one.
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
+struct Capture {
+  StreamFormat format;
+  std::vector<Profile> colours;
+  float temperature_c = unknown_value;
+};
+
+// Non-destructive reads are averaged. Stops after `max_lines` of those averages, and tells
+// `progress` the count so far. Throws what the element reports; its refusal of a setting is an
+// Error of the kind `settings`.
+Capture capture(const char* element, const Settings& settings, size_t max_lines,
+                const std::function<void(size_t)>& progress = {});
+
+}  // namespace linescan::characterize

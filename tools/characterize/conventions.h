@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The datasheets define the same words differently. A sensor is measured as the datasheet of its
+// kind does it.
+#pragma once
+
+#include "core/measure/response.h"
+#include "hal/sensors/sensor.h"
+
+namespace linescan::characterize {
+
+struct Conventions {
+  LinearityRule linearity = LinearityRule::distance_from_fit;
+  // The share of saturation at which PRNU is measured.
+  double flat_share = 0.5;
+  bool prnu_is_peak_to_peak = true;
+  bool prnu_skips_end_pixels = false;
+  bool dsnu_is_single_pixel = false;
+  bool lag_is_of_full_well = false;
+};
+
+// `sensor` may be null, for one that has no datasheet here.
+Conventions conventions_of(const Sensor* sensor);
+
+}  // namespace linescan::characterize

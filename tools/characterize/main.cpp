@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// linescan-characterize measures a sensor against its datasheet.
+#include <gst/gst.h>
+
+#include <array>
+#include <clocale>
+#include <cstdio>
+
+#include "core/files/file.h"
+#include "core/text.h"
+#include "tools/characterize/bench.h"
+#include "tools/characterize/text_report.h"
+
+using namespace linescan;
+using namespace linescan::characterize;
+
+namespace {
+
+constexpr int status_outside_limits = 1;
+constexpr int status_failed = 2;
+
+constexpr const char* summary =
+    "Measures a line sensor and compares it with its datasheet. Name a device by the properties "
+    "of\n"
+    "linescansrc, or give recordings:\n\n"
+    "  linescan-characterize sensor=kli-8023 mode=extended --html report.html\n"
+    "  linescan-characterize --dark dark.tif --light dim.tif@1 --light bright.tif@4\n\n"
+    "NUMBER is the exposure in microseconds or, for --light, anything proportional to light times\n"
+    "exposure. A file from linefilesink knows its own exposure.";
+
+using Strings = std::vector<std::string>;
+
+struct Arguments {
+  Settings settings;
+  // Darks first, since the others are checked against them.
+  std::vector<std::pair<Series, std::string>> recordings;
+  ReportOptions report;
+  int lines = 64;
+  std::string json_path;
+  std::string html_path;
+};
+
+[[noreturn]] void refuse(const std::string& cause) {
+  throw Error(Error::Kind::settings, cause, "See --help.");
+}
+
+Strings strings_of(GStrv list) {
+  return list ? Strings(list, list + g_strv_length(list)) : Strings{};
+}
+
+Arguments parse_arguments(int argc, char** argv) {
+  Arguments parsed;
+  g_auto(GStrv) darks = nullptr, lights = nullptr, flashes = nullptr, bars = nullptr,
+                rest = nullptr;
+  g_autofree gchar* sensor = nullptr;
+  g_autofree gchar* json = nullptr;
+  g_autofree gchar* html = nullptr;
+  constexpr GOptionArg files = G_OPTION_ARG_FILENAME_ARRAY;
+  const std::array<GOptionEntry, 11> entries{{
+      {"dark", 0, 0, files, &darks, "In the dark; a second exposure gives the dark current",
+       "FILE[@NUMBER]"},
+      {"light", 0, 0, files, &lights, "In even light; repeat up to and past saturation",
+       "FILE[@NUMBER]"},
+      {"flashes", 0, 0, files, &flashes, "In light that goes off, for lag", "FILE"},
+      {"line-pairs", 0, 0, files, &bars, "Of even black and white bars, for contrast", "FILE"},
+      {"datasheet", 0, 0, G_OPTION_ARG_STRING, &sensor, "The sensor, if the lines do not name it",
+       "SENSOR"},
+      {"counts-per-volt", 0, 0, G_OPTION_ARG_DOUBLE, &parsed.report.counts_per_volt,
+       "The scale from the sensor's output to the pixel values", "N"},
+      {"lines", 0, 0, G_OPTION_ARG_INT, &parsed.lines, "Lines to take at each step (64)", "N"},
+      {"json", 0, 0, G_OPTION_ARG_FILENAME, &json, "Write the figures as JSON", "FILE"},
+      {"html", 0, 0, G_OPTION_ARG_FILENAME, &html, "Write a page with plots", "FILE"},
+      {G_OPTION_REMAINING, 0, 0, files, &rest, nullptr, "[PROPERTY=VALUE...]"},
+  }};
+  g_autoptr(GOptionContext) context = g_option_context_new(nullptr);
+  g_option_context_set_summary(context, summary);
+  g_option_context_add_main_entries(context, entries.data(), nullptr);
+  g_autoptr(GError) error = nullptr;
+  if (!g_option_context_parse(context, &argc, &argv, &error))
+    refuse(text(error->message, "."));
+
+  for (const std::string& setting : strings_of(rest)) {
+    const size_t equals = setting.find('=');
+    if (equals == std::string::npos)
+      refuse(text("\"", setting,
+                  "\" is not PROPERTY=VALUE. A recording goes after --dark or --light."));
+    parsed.settings.emplace_back(setting.substr(0, equals), setting.substr(equals + 1));
+  }
+  for (const auto& [series, list] :
+       {std::pair{&ProfileSet::darks, darks}, std::pair{&ProfileSet::lights, lights},
+        std::pair{&ProfileSet::flashes, flashes}, std::pair{&ProfileSet::line_pairs, bars}}) {
+    for (const std::string& file : strings_of(list))
+      parsed.recordings.emplace_back(series, file);
+  }
+  parsed.report.sensor = sensor ? sensor : "";
+  parsed.json_path = json ? json : "";
+  parsed.html_path = html ? html : "";
+  return parsed;
+}
+
+// All that can be refused before a measurement that may take minutes.
+void check(const Arguments& arguments) {
+  if (arguments.lines < 2)
+    refuse("--lines must be 2 or more, to show noise.");
+  if (!(arguments.report.counts_per_volt >= 0))
+    refuse("--counts-per-volt must be positive.");
+  if (!arguments.recordings.empty() && !arguments.settings.empty())
+    refuse(
+        "Give recordings or a device's properties, not both. --datasheet names a recording's "
+        "sensor.");
+  if (!arguments.recordings.empty() && arguments.recordings.front().first != &ProfileSet::darks)
+    refuse("Every figure needs a dark recording; add --dark.");
+  if (!arguments.report.sensor.empty())
+    find_sensor(arguments.report.sensor);
+  for (const std::string& path : {arguments.json_path, arguments.html_path}) {
+    if (!path.empty())
+      OutputFile::check(path);
+  }
+}
+
+Session measure(const Arguments& arguments) {
+  if (arguments.recordings.empty())
+    return measure_device(arguments.settings, arguments.lines);
+  Session session;
+  for (const auto& [series, file] : arguments.recordings) {
+    std::fprintf(stderr, "Reading %s\n", file.c_str());
+    session.add_recording(series, file);
+    session.origin += text(session.origin.empty() ? "" : ", ", file);
+  }
+  return session;
+}
+
+void save(const std::string& path, const std::string& content) {
+  if (path.empty())
+    return;
+  OutputFile file(path);
+  file.append(bytes_of(content));
+  file.close();
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  std::setlocale(LC_CTYPE, "");
+  try {
+    const Arguments arguments = parse_arguments(argc, argv);
+    check(arguments);
+    gst_init(nullptr, nullptr);
+    const Report report = make_report(measure(arguments), arguments.report);
+    std::fputs(as_text(report).c_str(), stdout);
+    save(arguments.json_path, as_json(report));
+    save(arguments.html_path, as_html(report));
+    return report.count_outside_limits() ? status_outside_limits : 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "linescan-characterize: %s\n", error.what());
+    return status_failed;
+  }
+}

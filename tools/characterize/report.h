@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The figures of a session beside the datasheet's, and the forms in which they are written.
+#pragma once
+
+#include "hal/sensors/sensor.h"
+#include "tools/characterize/session.h"
+
+namespace linescan::characterize {
+
+struct Figure {
+  std::string key;
+  std::string label;
+  std::string unit;
+  // The definition or, without values, what is missing to measure it.
+  std::string note;
+  Limit limit;
+  // One for each colour; empty where the data cannot tell.
+  std::vector<std::optional<double>> values;
+
+  // Empty if there is no value, or no limit to hold it to.
+  std::optional<bool> is_within_limits() const;
+};
+
+struct Defect {
+  size_t colour = 0;
+  size_t pixel = 0;
+  // "hot" in the dark; "weak" or "strong" in the light.
+  std::string_view kind;
+};
+
+struct Report {
+  std::string sensor;
+  // The set-up, as names and values.
+  std::vector<std::pair<std::string, std::string>> conditions;
+  std::vector<std::string> colour_names;
+  std::vector<Characteristics> colours;
+  std::vector<Figure> figures;
+  std::vector<Defect> defects;
+
+  size_t count_outside_limits() const;
+};
+
+struct ReportOptions {
+  // Overrides the stream's description.
+  std::string sensor;
+  // The front end's scale; 0 if unknown.
+  double counts_per_volt = 0;
+};
+
+Report make_report(const Session& session, const ReportOptions& options);
+
+std::string as_json(const Report& report);
+std::string as_html(const Report& report);
+
+}  // namespace linescan::characterize

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/measure/statistics.h"
+
+namespace linescan::characterize {
+
+struct Curve {
+  std::string colour;  // in CSS
+  std::vector<Point> points;
+};
+
+struct Plot {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  // Single measurements, each drawn as a dot on axes that include zero.
+  bool has_markers = false;
+  std::vector<Curve> curves;
+};
+
+// Empty if the plot has no points. The texts must be safe in HTML.
+std::string as_svg(const Plot& plot);
+
+}  // namespace linescan::characterize

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "tools/characterize/text_report.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.h"
+
+namespace linescan::characterize {
+namespace {
+
+constexpr size_t listed_defects = 40;
+
+// Four significant digits, and all of a large number's whole ones.
+std::string cell_of(const std::optional<double>& value) {
+  if (!value)
+    return "-";
+  if (*value == 0)
+    return "0";
+  const double scale =
+      std::pow(10, std::clamp(3 - std::floor(std::log10(std::abs(*value))), 0.0, 4.0));
+  return text(std::round(*value * scale) / scale + 0.0);
+}
+
+}  // namespace
+
+std::vector<Cells> table_of(const Report& report) {
+  Cells heading{"", "Unit"};
+  heading.insert(heading.end(), report.colour_names.begin(), report.colour_names.end());
+  heading.insert(heading.end(), {"Min", "Typical", "Max", ""});
+  std::vector<Cells> rows{heading};
+  for (const Figure& figure : report.figures) {
+    Cells& row = rows.emplace_back(Cells{figure.label, figure.unit});
+    for (const auto& value : figure.values)
+      row.push_back(cell_of(value));
+    for (const auto& bound : {figure.limit.min, figure.limit.typical, figure.limit.max})
+      row.push_back(bound ? cell_of(bound) : "");
+    const auto within = figure.is_within_limits();
+    row.emplace_back(!within ? "" : *within ? "within" : "OUTSIDE");
+  }
+  return rows;
+}
+
+std::string title_of(const Report& report) {
+  return text("Characteristics of ", report.sensor.empty() ? "an unnamed sensor" : report.sensor);
+}
+
+std::string verdict_of(const Report& report) {
+  const auto judged = std::ranges::count_if(
+      report.figures, [](const Figure& figure) { return figure.is_within_limits().has_value(); });
+  if (judged == 0)
+    return "No figure has a datasheet limit to compare with.";
+  return text(judged - report.count_outside_limits(), " of ", judged,
+              " figures with a limit are within the datasheet's.");
+}
+
+std::string defects_of(const Report& report) {
+  std::string list;
+  for (size_t i = 0; i < std::min(report.defects.size(), listed_defects); ++i) {
+    const Defect& defect = report.defects[i];
+    const bool is_colour = report.colours.size() > 1;
+    list += text(i ? ", " : "Defective pixels: ", defect.pixel, " (",
+                 is_colour ? report.colour_names[defect.colour] + ", " : "", defect.kind, ")");
+  }
+  if (report.defects.size() > listed_defects)
+    list += text(", and ", report.defects.size() - listed_defects, " more");
+  return list.empty() ? list : list + ".";
+}
+
+std::string as_text(const Report& report) {
+  std::string out = title_of(report) + "\n";
+  for (const auto& [name, value] : report.conditions)
+    out += text("  ", name, ": ", value, '\n');
+  out += '\n';
+
+  const std::vector<Cells> rows = table_of(report);
+  std::vector<size_t> widths(rows.front().size());
+  for (const Cells& row : rows) {
+    for (size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], row[i].size());
+  }
+  for (size_t y = 0; y < rows.size(); ++y) {
+    std::string line;
+    for (size_t i = 0; i < widths.size(); ++i) {
+      const std::string gap(widths[i] - rows[y][i].size(), ' ');
+      const bool is_number = i >= 2 && i + 1 < widths.size();
+      line += (is_number ? gap + rows[y][i] : rows[y][i] + gap) + "  ";
+    }
+    line.erase(line.find_last_not_of(' ') + 1);
+    out += line + '\n';
+  }
+
+  out += '\n';
+  for (const Figure& figure : report.figures) {
+    if (std::ranges::none_of(figure.values, &std::optional<double>::has_value))
+      out += text(figure.label, ": ", figure.note, '\n');
+  }
+  if (!report.defects.empty())
+    out += defects_of(report) + '\n';
+  return out + verdict_of(report) + '\n';
+}
+
+}  // namespace linescan::characterize
