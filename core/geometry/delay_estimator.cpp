@@ -24,6 +24,8 @@ constexpr double least_detail_confidence = 0.5;
 constexpr double least_means_confidence = 0.8;
 // A second peak of this share of the first is a repeating pattern, which fits several delays.
 constexpr double rival_share = 0.9;
+// A window that differs by more shows another speed, and is not averaged with those before.
+constexpr double new_speed_lines = 0.5;
 
 double dot(const std::vector<float>& a, const std::vector<float>& b) {
   std::array<float, lanes> sums{};
@@ -126,7 +128,10 @@ std::optional<DelayEstimate> DelayEstimator::conclude() {
   if (std::exchange(window_fill_, 0) < least_window_lines)
     return std::nullopt;
 
-  if (detail.peak(least_detail_confidence)) {
+  if (const auto now = detail.peak(least_detail_confidence)) {
+    const auto before = accepted_.peak(0);
+    if (!before || std::abs(now->delay_lines - before->delay_lines) > new_speed_lines)
+      accepted_ = {};
     accepted_.fade_and_add(detail);
     return accepted_.peak(least_detail_confidence);
   }

@@ -21,7 +21,7 @@ class DelayEstimator {
  public:
   static constexpr int max_lag = 48;
   // Lines from one estimate to the next.
-  static constexpr size_t window_lines = 128;
+  static constexpr size_t window_lines = 256;
 
   // `order` lists the colours as forward travel meets them.
   DelayEstimator(const LineFormat& format, const std::array<size_t, 3>& order);

@@ -35,6 +35,7 @@ class DelayLine {
   bool ready(bool ended) const {
     return current_ + (ended ? span_rows_ : lookahead_rows_) < rows_.size();
   }
+  const std::byte* current_row() const { return rows_.row(current_); }
   const LineRecord& current_record() const { return rows_.label(current_); }
   // The record of the row nearest to where a part saw the scene line.
   const LineRecord& record_of(size_t part) const;

@@ -2,6 +2,7 @@
 #include "core/geometry/die_grid.h"
 
 #include <cmath>
+#include <cstring>
 
 namespace linescan {
 namespace {
@@ -114,6 +115,10 @@ void DieGrid::render_run(const Run& run, DiePixels dies, std::byte* out) {
   const size_t pixel_bytes = format_.channels() * kernels_.sample_bytes;
   const size_t samples = run.pixels * format_.channels();
   std::byte* const to = out + run.first_column * pixel_bytes;
+  if (run.shares.empty() && run.stencil.count == 1) {
+    std::memcpy(to, dies[run.die] + run.stencil.first * pixel_bytes, run.pixels * pixel_bytes);
+    return;
+  }
   const Taps taps = run.stencil.taps(dies[run.die], pixel_bytes);
   if (run.shares.empty()) {
     kernels_.mix(to, taps, samples);

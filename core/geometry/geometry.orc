@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The twins in geometry_kernels.cpp say what each program does.
+# The twins in geometry_kernels.cpp and word_mix.cpp say what each program does.
 
 .function linescan_orc_mix4_u8
 .dest 1 out uint8_t
@@ -38,36 +38,55 @@ convfl sum, sum
 convssslw word, sum
 convsuswb out, word
 
+.function linescan_orc_mix2_u16
+.dest 2 out uint16_t
+.source 2 in0 uint16_t
+.source 2 in1 uint16_t
+.param 2 weight0
+.param 2 weight1
+.const 2 sign 0x8000
+.temp 2 word
+.temp 4 sum
+.temp 4 term
+xorw word, in0, sign
+mulswl sum, word, weight0
+xorw word, in1, sign
+mulswl term, word, weight1
+addl sum, sum, term
+addl sum, sum, 8192
+shrsl sum, sum, 14
+convssslw word, sum
+xorw out, word, sign
+
 .function linescan_orc_mix4_u16
 .dest 2 out uint16_t
 .source 2 in0 uint16_t
 .source 2 in1 uint16_t
 .source 2 in2 uint16_t
 .source 2 in3 uint16_t
-.floatparam 4 weight0
-.floatparam 4 weight1
-.floatparam 4 weight2
-.floatparam 4 weight3
+.param 2 weight0
+.param 2 weight1
+.param 2 weight2
+.param 2 weight3
+.const 2 sign 0x8000
+.temp 2 word
 .temp 4 sum
 .temp 4 term
-convuwl sum, in0
-convlf sum, sum
-mulf sum, sum, weight0
-convuwl term, in1
-convlf term, term
-mulf term, term, weight1
-addf sum, sum, term
-convuwl term, in2
-convlf term, term
-mulf term, term, weight2
-addf sum, sum, term
-convuwl term, in3
-convlf term, term
-mulf term, term, weight3
-addf sum, sum, term
-addf sum, sum, 0.5
-convfl sum, sum
-convsuslw out, sum
+xorw word, in0, sign
+mulswl sum, word, weight0
+xorw word, in1, sign
+mulswl term, word, weight1
+addl sum, sum, term
+xorw word, in2, sign
+mulswl term, word, weight2
+addl sum, sum, term
+xorw word, in3, sign
+mulswl term, word, weight3
+addl sum, sum, term
+addl sum, sum, 8192
+shrsl sum, sum, 14
+convssslw word, sum
+xorw out, word, sign
 
 .function linescan_orc_mix4_f32
 .dest 4 out float
@@ -148,40 +167,37 @@ convsuswb out, word
 .source 2 in3 uint16_t
 .source 2 in4 uint16_t
 .source 2 in5 uint16_t
-.floatparam 4 weight0
-.floatparam 4 weight1
-.floatparam 4 weight2
-.floatparam 4 weight3
-.floatparam 4 weight4
-.floatparam 4 weight5
+.param 2 weight0
+.param 2 weight1
+.param 2 weight2
+.param 2 weight3
+.param 2 weight4
+.param 2 weight5
+.const 2 sign 0x8000
+.temp 2 word
 .temp 4 sum
 .temp 4 term
-convuwl sum, in0
-convlf sum, sum
-mulf sum, sum, weight0
-convuwl term, in1
-convlf term, term
-mulf term, term, weight1
-addf sum, sum, term
-convuwl term, in2
-convlf term, term
-mulf term, term, weight2
-addf sum, sum, term
-convuwl term, in3
-convlf term, term
-mulf term, term, weight3
-addf sum, sum, term
-convuwl term, in4
-convlf term, term
-mulf term, term, weight4
-addf sum, sum, term
-convuwl term, in5
-convlf term, term
-mulf term, term, weight5
-addf sum, sum, term
-addf sum, sum, 0.5
-convfl sum, sum
-convsuslw out, sum
+xorw word, in0, sign
+mulswl sum, word, weight0
+xorw word, in1, sign
+mulswl term, word, weight1
+addl sum, sum, term
+xorw word, in2, sign
+mulswl term, word, weight2
+addl sum, sum, term
+xorw word, in3, sign
+mulswl term, word, weight3
+addl sum, sum, term
+xorw word, in4, sign
+mulswl term, word, weight4
+addl sum, sum, term
+xorw word, in5, sign
+mulswl term, word, weight5
+addl sum, sum, term
+addl sum, sum, 8192
+shrsl sum, sum, 14
+convssslw word, sum
+xorw out, word, sign
 
 .function linescan_orc_mix6_f32
 .dest 4 out float

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/geometry/word_mix.h"
 #include "geometry_orc.h"
 
 namespace linescan {
@@ -48,9 +49,9 @@ void mix_orc(std::byte* out, const Taps& taps, size_t samples) {
     program(as<Sample>(out), as<Sample>(taps.from[Tap])..., taps.weights[Tap]..., samples);
   };
   if constexpr (sizeof...(Tap) == 4)
-    run(program_for<Sample>(linescan_orc_mix4_u8, linescan_orc_mix4_u16, linescan_orc_mix4_f32));
+    run(program_for<Sample>(linescan_orc_mix4_u8, nullptr, linescan_orc_mix4_f32));
   else
-    run(program_for<Sample>(linescan_orc_mix6_u8, linescan_orc_mix6_u16, linescan_orc_mix6_f32));
+    run(program_for<Sample>(linescan_orc_mix6_u8, nullptr, linescan_orc_mix6_f32));
 }
 
 template <typename Sample, size_t... Tap>
@@ -159,13 +160,24 @@ template <typename Sample>
 [[gnu::always_inline]] inline void merge_twin(std::byte* __restrict out,
                                               std::array<const std::byte*, 3> planes,
                                               size_t pixels) {
+  const Sample* const red = as<Sample>(planes[0]);
+  const Sample* const green = as<Sample>(planes[1]);
+  const Sample* const blue = as<Sample>(planes[2]);
   for (size_t x = 0; x < pixels; ++x) {
-    Sample* const pixel = as<Sample>(out) + x * colour_channels<Sample>;
-    pixel[0] = as<Sample>(planes[0])[x];
-    pixel[1] = as<Sample>(planes[1])[x];
-    pixel[2] = as<Sample>(planes[2])[x];
-    if constexpr (colour_channels<Sample> == 4)
-      pixel[3] = full_scale<Sample>;
+    if constexpr (sizeof(Sample) == 2) {
+      // In halves of a pixel, which GCC vectorises where it does not four separate words.
+      const uint32_t low = red[x] | uint32_t{green[x]} << 16;
+      const uint32_t high = blue[x] | 0xffff0000;
+      std::memcpy(out + 8 * x, &low, 4);
+      std::memcpy(out + 8 * x + 4, &high, 4);
+    } else {
+      Sample* const pixel = as<Sample>(out) + x * colour_channels<Sample>;
+      pixel[0] = red[x];
+      pixel[1] = green[x];
+      pixel[2] = blue[x];
+      if constexpr (colour_channels<Sample> == 4)
+        pixel[3] = full_scale<Sample>;
+    }
   }
 }
 
@@ -187,8 +199,12 @@ void merge_orc(std::byte* out, std::array<const std::byte*, 3> planes, size_t pi
 GeometryKernels::GeometryKernels(const LineFormat& format, KernelPath path)
     : sample_bytes(format.sample_bytes()) {
   with_sample_type(format, [&]<typename Sample>(Sample) {
-    mix4 = mix_kernel<Sample, 0, 1, 2, 3>[path];
-    mix6 = mix_kernel<Sample, 0, 1, 2, 3, 4, 5>[path];
+    if constexpr (sizeof(Sample) == 2) {
+      mixers = {word_mix_kernel(2, path), word_mix_kernel(4, path), word_mix_kernel(6, path)};
+    } else {
+      MixKernel* const four = mix_kernel<Sample, 0, 1, 2, 3>[path];
+      mixers = {four, four, mix_kernel<Sample, 0, 1, 2, 3, 4, 5>[path]};
+    }
     accumulate = make_kernel<accumulate_twin<Sample>>(accumulate_orc<Sample>)[path];
     take_sum = make_kernel<take_sum_twin<Sample>>(take_sum_orc<Sample>)[path];
     fade = make_kernel<fade_twin<Sample>>(fade_orc<Sample>)[path];
@@ -205,10 +221,15 @@ void GeometryKernels::mix(std::byte* out, const Taps& taps, size_t samples) cons
     std::memcpy(out, taps.from[0], samples * sample_bytes);
     return;
   }
+  MixKernel* const kernel = mixers[(taps.count - 1) / 2];
+  if (taps.count >= 4 && taps.count % 2 == 0) {
+    kernel(out, taps, samples);
+    return;
+  }
   Taps padded = taps;
   while (padded.count < max_taps)
     padded.add(taps.from[0], 0);
-  (taps.count <= 4 ? mix4 : mix6)(out, padded, samples);
+  kernel(out, padded, samples);
 }
 
 void restore_alpha(const LineFormat& format, std::span<std::byte> row) {

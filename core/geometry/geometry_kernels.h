@@ -26,6 +26,8 @@ struct Taps {
   }
 };
 
+using MixKernel = void(std::byte* out, const Taps& taps, size_t samples);
+
 template <typename Sample>
 [[gnu::always_inline]] inline Sample rounded_sample(float value) {
   if constexpr (std::is_floating_point_v<Sample>) {
@@ -52,8 +54,8 @@ struct GeometryKernels {
   }
 
   size_t sample_bytes;
-  void (*mix4)(std::byte* out, const Taps& taps, size_t samples);
-  void (*mix6)(std::byte* out, const Taps& taps, size_t samples);
+  // For 2, 4 and 6 taps.
+  std::array<MixKernel*, max_taps / 2> mixers{};
   // sum += in
   void (*accumulate)(float* sum, const std::byte* in, size_t samples);
   // out = sum × scale

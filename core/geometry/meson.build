@@ -9,7 +9,8 @@ core_sources += files(
   'row_mean.cpp',
   'seam_fit.cpp',
   'seam_matcher.cpp',
+  'seam_view.cpp',
   'stitcher.cpp',
 )
-kernel_sources += files('delay_estimator.cpp', 'geometry_kernels.cpp')
+kernel_sources += files('delay_estimator.cpp', 'geometry_kernels.cpp', 'word_mix.cpp')
 orc_sources += files('geometry.orc')

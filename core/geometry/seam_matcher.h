@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/geometry/die_grid.h"
-#include "core/geometry/seam_fit.h"
+#include "core/geometry/seam_view.h"
 
 namespace linescan {
 
@@ -28,13 +28,12 @@ class SeamMatcher {
  private:
   // One colour at one joint.
   struct Seam {
-    std::vector<SeamSample> samples;
+    std::vector<SeamView> views;
     SeamStep fitted;
     SeamStep applied;
   };
 
-  template <typename Sample>
-  SeamSample measure(DiePixels dies, size_t joint, size_t colour) const;
+  void measure(DiePixels dies, size_t seam);
   void make_room();
   void glide();
   void fill_tables(size_t colour);
@@ -44,6 +43,9 @@ class SeamMatcher {
   double max_step_;
   double saturation_;
   std::vector<Seam> seams_;
+  PatternMeter pattern_;
+  // The pixels beside the joint in hand.
+  std::vector<float> sides_;
   std::vector<float> gains_;
   std::vector<float> offsets_;
   uint64_t lines_ = 0;

@@ -72,9 +72,13 @@ LineRecord Stitcher::gather() {
   for (size_t index = 0; index < parts_.size(); ++index) {
     const Die& part = parts_[index];
     const size_t first_byte = part.first_column * pixel_bytes_;
-    record.flags |= rows_.record_of(index).flags;
-    pixels_[index] = kernels_.mixed(delayed_.get() + first_byte, rows_.taps_of(index, first_byte),
-                                    part.pixels * format_.channels());
+    if (part.delay == 0) {
+      pixels_[index] = rows_.current_row() + first_byte;
+    } else {
+      record.flags |= rows_.record_of(index).flags;
+      pixels_[index] = kernels_.mixed(delayed_.get() + first_byte, rows_.taps_of(index, first_byte),
+                                      part.pixels * format_.channels());
+    }
     if (part.mirrored) {
       kernels_.mirror(turned_.get() + first_byte, pixels_[index], part.pixels);
       pixels_[index] = turned_.get() + first_byte;
