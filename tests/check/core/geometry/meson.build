@@ -1,0 +1,1 @@
+check_suites += {'core-geometry': {'sources': files('kernels.cpp')}}

@@ -1,0 +1,3 @@
+foreach name : ['linecisstitch', 'lineresample', 'linergbalign']
+  check_suites += {name: {'sources': files(name + '.cpp')}}
+endforeach

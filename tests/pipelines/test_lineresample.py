@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""lineresample on scenes that NumPy has moved under a sensor at uneven speed."""
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.interpolate import make_interp_spline
+
+import lscan
+from photos import photo, rms, roundness, scan, shift_between, to_counts
+
+COUNTS = 20
+PERIOD_NS = 1000000
+
+
+def belt(raw, counts, description=""):
+    """Records lines whose exposures fill their periods, and returns the elements that play them."""
+    lines = to_counts(raw)
+    width = lines.shape[1]
+    form = lscan.Format(2 if lines.ndim == 2 else 5, width, 1000.0, (1, 1), "",
+                        f"linescan-width={width}\nlinescan-pixel-pitch=10.0\n"
+                        f"linescan-encoder-pitch={10 / COUNTS}\n{description}")
+    blocks = []
+    for first in range(0, len(lines), 64):
+        records = [(line, line * PERIOD_NS, PERIOD_NS, line * PERIOD_NS, *[1000.0] * 3,
+                    int(counts[line]), 0, 1, 0, 0, *[math.nan] * 5)
+                   for line in range(first, min(first + 64, len(lines)))]
+        blocks.append(lscan.Block(form, len(records), first * PERIOD_NS, len(records) * PERIOD_NS,
+                                  0, records, [line.tobytes() for line in lines[first:first + 64]]))
+    Path("in.lscan").write_bytes(lscan.write(blocks))
+    return "filesrc location=in.lscan ! linestreamdec"
+
+
+def wobble(lines, speed=1.0, period=90):
+    """Where each exposure begins, in scene lines, with the speed swinging by 30 %."""
+    time = np.arange(int(lines / speed) + 1)
+    return speed * (time + 0.3 * period / (2 * np.pi) * (1 - np.cos(2 * np.pi * time / period)))
+
+
+def expose(scene, starts, behind=0):
+    """Each line shows the scene at the middle of its travel."""
+    middles = (starts[:-1] + starts[1:]) / 2 - behind
+    return make_interp_spline(np.arange(len(scene)), scene, 3)(np.clip(middles, 0, len(scene) - 1))
+
+
+@pytest.mark.parametrize("speed", [0.3, 1, 1.6])
+def test_circles_stay_round(speed):
+    rows, columns = np.mgrid[:400, :120]
+    distance = np.hypot(rows % 130 - 65, columns - 60)
+    scene = 5000 + 40000 / (1 + np.exp((distance - 40) / 0.7))
+    starts = wobble(390, speed, 110 / speed)
+    raw = expose(scene, starts)
+    result = scan(f"{belt(raw, starts * COUNTS)} ! lineresample")
+    errors = [roundness(result[first:first + 125] - 5000) for first in (0, 130, 260)]
+    print(f"round to {100 * max(errors):.3f} %")
+    assert max(errors) < 0.005
+    assert roundness(raw[:int(125 / speed)] - 5000) > 0.02
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_colours_align_under_wobble(way):
+    scene = photo("astronaut.png", "RGB")[:, 150:350]
+    starts = 30 + wobble(470)
+    lags = [0, 12, 24][::way]
+    raw = np.dstack([expose(scene[..., colour], starts, lags[colour]) for colour in range(3)])
+    source = belt(raw, way * starts * COUNTS, "linescan-row-spacing=120.0\n")
+    result = scan(f"{source} ! lineresample ! linergbalign")
+    truth = expose(scene, (starts[0] + starts[1] - 1) / 2 + np.arange(len(result) + 1))
+    assert abs(len(result) - (starts[-2] - starts[0] - 24)) < 2
+    worst = 0
+    for first in range(0, len(result) - 40, 40):
+        band = np.s_[first:first + 40]
+        shifts = [shift_between(result[band, :, c], truth[band, :, c], 0) for c in range(3)]
+        worst = max(worst, np.ptp(shifts))
+    print(f"colours within {worst:.3f} line")
+    assert worst < 0.05
+
+
+def test_stops_and_reversals_leave_no_trace():
+    scene = photo("camera.png")[:, 200:300]
+    steps = np.repeat([0.5, 0, 0.5, -0.5, 0, 0.5, -2, 0.5], [200, 300, 200, 120, 30, 300, 10, 400])
+    starts = 2 + np.concatenate([[0], np.cumsum(steps)])
+    # The counter wraps at 32 bits, several times as the belt goes to and fro.
+    counts = (np.rint(starts * COUNTS).astype(np.int64) + 2**31 - 3500 + 2**31) % 2**32 - 2**31
+    result = scan(f"{belt(expose(scene, starts), counts)} ! lineresample")
+    steady = 2 + np.arange(0, starts[-1] - 1.75, 0.5)
+    expected = scan(f"{belt(expose(scene, steady), steady * COUNTS)} ! lineresample")
+    assert result.shape == expected.shape == (470, 100)
+    assert rms(result - expected) < 0.001 * scene.mean()
+
+
+def test_slow_travel_averages_the_noise():
+    raw = np.random.default_rng(5).normal(30000, 800, (1600, 64))
+    result = scan(f"{belt(raw, np.arange(1600) * COUNTS / 16)} ! lineresample")
+    assert len(result) == 100
+    assert result[1:].std() == pytest.approx(800 / 4, rel=0.05)
