@@ -60,8 +60,14 @@ class TableDecoder : public Decoder {
     columns_.resize(width * info_.height);
     for (size_t x = 0; x < width; ++x) {
       const TableRow& row = next_row();
-      for (size_t y = 0; y < info_.height; ++y)
-        columns_[y * width + x] = static_cast<float>(row.number(first_column_ + y));
+      auto axis = plan_.axis_columns.begin();
+      for (size_t column = plan_.first_column, y = 0; y < info_.height; ++column) {
+        if (axis != plan_.axis_columns.end() && *axis == column)
+          ++axis;
+        else
+          columns_[y++ * width + x] =
+              static_cast<float>(row.number(syntax_.columns.first + column));
+      }
     }
   }
 

@@ -34,6 +34,10 @@ bool names_lines(std::string_view label) {
   return has_word(label, {"index", "id", "no", "line", "row", "scan", "sample", "frame"});
 }
 
+bool has_digit(std::string_view label) {
+  return label.find_first_of("0123456789") != std::string_view::npos;
+}
+
 bool counts_up(std::span<const double> values) {
   for (size_t index = 1; index < values.size(); ++index) {
     if (values[index] != values[index - 1] + 1)
@@ -62,12 +66,13 @@ class Planner {
  public:
   Planner(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
           const TableOptions& options)
-      : file_(file), survey_(survey), options_(options), columns_(syntax.columns) {
+      : file_(file), syntax_(syntax), survey_(survey), options_(options), columns_(syntax.columns) {
     heading_.parse(survey.heading, syntax.dialect);
   }
 
   TablePlan plan() {
     if (const auto stored = from_table_comments(survey_.comments, columns_.size())) {
+      check_heading();
       plan_.first_row = has_wavelength_row(*stored) ? 1 : 0;
       plan_.info.format = *stored;
       const LineFormat& line = stored->line;
@@ -78,12 +83,15 @@ class Planner {
       return plan_;
     }
     skip_indices();
-    const Numbers wavelengths = choose_axis();
-    if (survey_.heading_fault && !heading_is_used_ && !names_wavelengths(heading_of(0)))
-      throw Error(*survey_.heading_fault);
-    check_other_headings();
+    plan_.axis_columns = find_later_axes();
+    const bool has_later_axes = !plan_.axis_columns.empty();
+    const Numbers wavelengths = has_later_axes ? read_later_axes() : choose_axis();
+    if (!heading_is_used_ && !names_wavelengths(heading_of(0)))
+      check_heading();
 
-    const bool holds_counts = survey_.holds_counts(plan_.first_row, plan_.first_column);
+    const bool holds_counts = has_later_axes
+                                  ? others_hold_counts_
+                                  : survey_.holds_counts(plan_.first_row, plan_.first_column);
     plan_.info.format.line = {holds_counts ? PixelFormat::gray16 : PixelFormat::gray_float,
                               plan_.by_columns ? rows() : columns()};
     plan_.info.height = plan_.by_columns ? columns() : rows();
@@ -94,9 +102,16 @@ class Planner {
 
  private:
   size_t rows() const { return survey_.rows - plan_.first_row; }
-  size_t columns() const { return columns_.size() - plan_.first_column; }
+  size_t columns() const {
+    return columns_.size() - plan_.first_column - plan_.axis_columns.size();
+  }
   std::string_view heading_of(size_t column) const {
     return heading_.cell(columns_.first + column);
+  }
+
+  void check_heading() const {
+    if (survey_.heading_fault)
+      throw Error(*survey_.heading_fault);
   }
 
   Numbers row(size_t y) const {
@@ -144,25 +159,59 @@ class Planner {
     const bool rises =
         left.size() == survey_.rows &&
         std::adjacent_find(left.begin(), left.end(), std::greater_equal()) == left.end();
-    const bool has_name = columns_.first > 0 || !is_missing_value(heading_of(0));
+    const bool has_name =
+        columns_.first > 0 || !(is_missing_value(heading_of(0)) || has_digit(heading_of(0)));
     return (names_wavelengths(heading_.cell(0)) && !is_even_ramp(left)) ||
            ((has_name ? rises : counts_up(left)) &&
             looks_like_wavelengths(numbers, Numbers(numbers.size())));
   }
 
-  // Wavelengths anywhere else would be played as pixels.
-  void check_other_headings() const {
-    if (heading_.size() != columns_.end || options_.axis == TableAxis::none)
-      return;
-    for (size_t column = std::max<size_t>(plan_.first_column, 1); column < columns_.size();
-         ++column) {
-      if (has_word(heading_of(column), {"wavelength"}) &&
-          heading_of(column).find_first_of("0123456789") == std::string_view::npos) {
-        throw file_.format_error(
-            text("has wavelengths in column ", columns_.first + column + 1, "."),
-            "Keep one column of wavelengths, and put it first.");
+  // The columns headed "wavelength", unless only the first is: "counts,wavelength", or a pair of
+  // columns for each sample.
+  std::vector<size_t> find_later_axes() const {
+    std::vector<size_t> axes;
+    if (heading_.size() != columns_.end || options_.axis == TableAxis::none ||
+        options_.layout == TableLayout::rows)
+      return axes;
+    for (size_t column = plan_.first_column; column < columns_.size(); ++column) {
+      if (has_word(heading_of(column), {"wavelength"}) && !has_digit(heading_of(column)))
+        axes.push_back(column);
+    }
+    if (axes.empty() || axes.back() == plan_.first_column)
+      return {};
+    // Times or wavenumbers would be played as a spectrum.
+    if (axes[0] > plan_.first_column && rows() > 2 &&
+        is_even_ramp(survey_.first_columns[plan_.first_column])) {
+      throw file_.format_error(text("has wavelengths in column ", columns_.first + axes[0] + 1,
+                                    ", behind what may be another axis."),
+                               "Put the wavelengths first, and only spectra after them.");
+    }
+    return axes;
+  }
+
+  // The survey knows only the first columns, so this takes another pass.
+  Numbers read_later_axes() {
+    plan_.by_columns = true;
+    plan_.first_row = 0;
+    check_picture_size(file_, survey_.rows, columns());
+    const std::vector<size_t>& axes = plan_.axis_columns;
+    Numbers wavelengths;
+    TableRows table(file_, syntax_);
+    while (const TableRow* const row = table.next()) {
+      wavelengths.push_back(row->number(columns_.first + axes[0]));
+      for (size_t column = plan_.first_column; column < columns_.size(); ++column) {
+        const double number = row->number(columns_.first + column);
+        if (!std::binary_search(axes.begin(), axes.end(), column)) {
+          others_hold_counts_ = others_hold_counts_ && is_count(number);
+        } else if (number != wavelengths.back()) {
+          throw file_.format_error(
+              text("has different wavelengths in columns ", columns_.first + axes[0] + 1, " and ",
+                   columns_.first + column + 1, "."),
+              "Give each set of wavelengths a file of its own.");
+        }
       }
     }
+    return wavelengths;
   }
 
   // Returns the wavelengths, if there are any, and takes them out of the pixels.
@@ -227,11 +276,14 @@ class Planner {
   }
 
   const InputFile& file_;
+  const TableSyntax& syntax_;
   const TableSurvey& survey_;
   const TableOptions& options_;
   ColumnRange columns_;
   TableRow heading_;
   bool heading_is_used_ = false;
+  // Whether all numbers outside the later axes fit 16-bit pixels.
+  bool others_hold_counts_ = true;
   // What an index of pixels says of the layout.
   TableLayout hint_ = TableLayout::automatic;
   TablePlan plan_;

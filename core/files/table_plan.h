@@ -14,6 +14,8 @@ struct TablePlan {
   // Where the pixels begin, counted from the first number.
   size_t first_row = 0;
   size_t first_column = 0;
+  // Columns among those of pixels that hold wavelengths instead, in rising order.
+  std::vector<size_t> axis_columns;
 };
 
 // Throws if the table could be read in two ways that `options` does not choose between.

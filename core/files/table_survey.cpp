@@ -13,10 +13,6 @@ namespace {
 constexpr size_t max_comment_bytes = size_t{1} << 20;
 constexpr size_t max_quoted_letters = 40;
 
-bool is_count(double number) {
-  return number >= 0 && number <= UINT16_MAX && number == std::floor(number);
-}
-
 // Whether the last value goes the way that the first two did.
 bool keeps_direction(const Numbers& values) {
   const size_t count = values.size();
@@ -24,6 +20,10 @@ bool keeps_direction(const Numbers& values) {
 }
 
 }  // namespace
+
+bool is_count(double number) {
+  return number >= 0 && number <= UINT16_MAX && number == std::floor(number);
+}
 
 const TableRow* TableRows::next() {
   while (lines_.next(line_)) {

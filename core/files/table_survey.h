@@ -9,6 +9,9 @@
 
 namespace linescan {
 
+// Whether the number fits a 16-bit pixel.
+bool is_count(double number);
+
 // The rows of numbers in a table, without titles, comments and blank lines.
 class TableRows {
  public:

@@ -82,6 +82,8 @@ GST_START_TEST(whole_numbers_within_16_bits_are_gray16) {
   fail_unless(pixels("0,65535\n1.0,2\n") == PixelFormat::gray16);
   fail_unless(pixels("400.5,401,401.5\n7,3,9\n") == PixelFormat::gray16);
   fail_unless(pixels("400.5,7\n401,3\n401.5,9\n") == PixelFormat::gray16);
+  fail_unless(pixels("a,wavelength\n7,400.5\n3,401\n") == PixelFormat::gray16);
+  fail_unless(pixels("a,wavelength\n7.5,400\n3,401\n") == PixelFormat::gray_float);
   for (const std::string_view last : {"65536", "-1", "0.5"})
     fail_unless(pixels(text("1,2\n3,4\n9,1\n5,6\n7,", last)) == PixelFormat::gray_float);
 }
@@ -93,6 +95,9 @@ GST_START_TEST(wavelengths_are_found_in_a_row_or_a_column) {
            "400,400.51,401.04,401.59\n7,3,9,1\n8,2,6,4\n",
            "Wavelength (nm);400;400,51;401,04;401,59\nred;7;3;9;1\nblue;8;2;6;4\n",
            "400,7,8\n400.51,3,2\n401.04,9,6\n401.59,1,4\n",
+           "A,B,Wavelength\n7,8,400\n3,2,400.51\n9,6,401.04\n1,4,401.59\n",
+           "A,,B,\nWavelength (nm),T,Wavelength (nm),T,\n400,7,400,8,\n400.51,3,400.51,2,\n"
+           "401.04,9,401.04,6,\n401.59,1,401.59,4,\n",
            "nm,1,2\n400,7,8\n400.51,3,2\n401.04,9,6\n401.59,1,4\n",
            "Pixel,Wavelength,A,B\n0,400,7,8\n1,400.51,3,2\n2,401.04,9,6\n3,401.59,1,4\n",
            "pixel,0,1,2,3\nnm,400,400.51,401.04,401.59\nA,7,3,9,1\nB,8,2,6,4\n",
@@ -162,7 +167,15 @@ GST_START_TEST(a_fault_in_a_table_is_named_and_never_skipped) {
   assert_contains(refusal("NaN,401,401.5,402\n7,3,9,1\n8,2,6,4\n"), "\"NaN\" in line 1");
   assert_contains(refusal("nm,a,b\nx,7,8\n401,3,2\n401.5,9,6\n402,1,4\n"), "\"x\" in line 2");
   assert_contains(refusal("nm,a\n,7\n401,3\n401.5,9\n402,1\n"), "nothing in line 2");
-  assert_contains(refusal("counts,wavelength\n7,400\n3,401\n"), "wavelengths in column 2");
+  assert_contains(refusal("t,wavelength,a\n5,400,7\n6,401,3\n7,402,9\n"),
+                  "wavelengths in column 2");
+  assert_contains(refusal("wavelength,a,wavelength,b\n400,7,400,8\n401,3,402,2\n"),
+                  "columns 1 and 3");
+  assert_contains(refusal("about 400.5,401,401.5,402\n1,3,9,1\n8,2,6,4\n"),
+                  "\"about 400.5\" in line 1");
+  assert_contains(refusal("# gst-linescan description 1\n# linescan-width=3\n"
+                          "# linescan-table-pixels=\"gray16\"\nx,2,3\n4,5,6\n7,8,9\n"),
+                  "\"x\" in line 4");
   assert_contains(refusal("Only words\n"), "no table of numbers");
   assert_contains(refusal("Made in 1985, 1986 and later\n"), "no table of numbers");
   assert_contains(refusal("\xFF\xD8\xFF\xE0\0\x10JFIF"sv), "not a TIFF, PNG or PNM picture");
