@@ -56,12 +56,12 @@ std::vector<Output> play_to_end(Harness& source) {
   return source.pull();
 }
 
-// The recording's rows from `first` on, with their numbers and times.
-void expect_block(const Output& block, size_t first, size_t rows, uint64_t line_ns) {
-  const Rows all = numbered_rows(grey, first + rows);
-  fail_unless(block.rows == Rows(all.begin() + first, all.end()));
-  fail_unless_equals_uint64(GST_BUFFER_OFFSET(block.buffer.get()), first);
-  fail_unless_equals_uint64(GST_BUFFER_PTS(block.buffer.get()), first * line_ns);
+// The recording's rows from `top` on, with their numbers and times.
+void expect_block(const Output& block, size_t top, size_t rows, uint64_t line_ns) {
+  const Rows all = numbered_rows(grey, top + rows);
+  fail_unless(block.rows == Rows(all.begin() + top, all.end()));
+  fail_unless_equals_uint64(GST_BUFFER_OFFSET(block.buffer.get()), top);
+  fail_unless_equals_uint64(GST_BUFFER_PTS(block.buffer.get()), top * line_ns);
   fail_unless_equals_uint64(GST_BUFFER_DURATION(block.buffer.get()), rows * line_ns);
 }
 
@@ -228,10 +228,10 @@ GST_START_TEST(the_source_seeks_to_the_line_that_holds_a_time) {
     fail_unless(gst_element_seek_simple(source.element(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
                                         time_ms * GST_MSECOND));
     const std::vector<Output> blocks = play_to_end(source);
-    const size_t first = std::min<size_t>(time_ms / 10, 10);
-    fail_unless_equals_int(blocks.size(), 10 - first);
+    const size_t top = std::min<size_t>(time_ms / 10, 10);
+    fail_unless_equals_int(blocks.size(), 10 - top);
     for (size_t index = 0; index < blocks.size(); ++index)
-      expect_block(blocks[index], first + index, 1, 10 * GST_MSECOND);
+      expect_block(blocks[index], top + index, 1, 10 * GST_MSECOND);
   }
   fail_unless(source.pop_warning().empty() && source.pop_error().empty());
 }

@@ -261,6 +261,22 @@ GST_START_TEST(a_stream_with_no_lines_is_whole) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_end_packet_lingers_from_the_later_of_last_line_and_now) {
+  for (const GstClockTime now : {GstClockTime{0}, GstClockTime{9 * GST_SECOND}}) {
+    Harness encoder("linestreamenc");
+    encoder.set_stream(grey_stream);
+    encoder.push(pattern(grey_stream.line, 3));
+    gst_harness_set_time(encoder.get(), now);
+    encoder.send_eos();
+    BufferPtr end;
+    while (GstBuffer* const buffer = gst_harness_try_pull(encoder.get()))
+      end.reset(buffer);
+    fail_unless_equals_uint64(GST_BUFFER_PTS(end.get()), now > 0 ? now : 20 * GST_MSECOND);
+    fail_unless_equals_uint64(GST_BUFFER_DURATION(end.get()), GST_SECOND / 2);
+  }
+}
+GST_END_TEST
+
 LINESCAN_SUITE(linestream) {
   tcase_add_test(tests, every_format_and_height_survives);
   tcase_add_test(tests, a_loss_at_the_source_is_passed_on);
@@ -272,4 +288,5 @@ LINESCAN_SUITE(linestream) {
   tcase_add_test(tests, a_flush_starts_both_elements_afresh);
   tcase_add_test(tests, large_pixels_are_not_copied_and_return_to_their_pool);
   tcase_add_test(tests, a_stream_with_no_lines_is_whole);
+  tcase_add_test(tests, the_end_packet_lingers_from_the_later_of_last_line_and_now);
 }
