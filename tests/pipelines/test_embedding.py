@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The examples, and the public library as Python sees it."""
+import os
+import sys
+
+import numpy as np
+import pytest
+import tifffile
+
+from launch import BUILD, SOURCE, launch, run
+
+LIBRARY = BUILD / "gst-libs" / "gst" / "linescan"
+needs_typelib = pytest.mark.skipif(not (LIBRARY / "GstLineScan-1.0.typelib").exists(),
+                                   reason="built without introspection")
+EXAMPLES = [pytest.param([BUILD / "examples" / "scan"], id="c++"),
+            pytest.param([sys.executable, SOURCE / "examples" / "scan.py"], id="python",
+                         marks=needs_typelib)]
+
+RECORDS_PROGRAM = """
+import gi
+gi.require_version("Gst", "1.0")
+gi.require_version("GstLineScan", "1.0")
+from gi.repository import Gst, GstLineScan
+Gst.init(None)
+
+blank = GstLineScan.LineScanRecord.new()
+assert blank.encoder_position == GstLineScan.LINE_SCAN_POSITION_NONE == -2**63
+assert blank.device_time == Gst.CLOCK_TIME_NONE
+
+FIELDS = dict(line_number=2**63 + 5, device_time=2**40, encoder_position=-2**35, read_index=2,
+              read_count=3, inputs=3, flags=5, temperature=-7.25)
+record = GstLineScan.LineScanRecord.new()
+for name, value in FIELDS.items():
+    setattr(record, name, value)
+record.set_exposure(1.5, 2.5, 3.5)
+for index in range(4):
+    record.set_black_level(index, 10.5 + index)
+buffer = Gst.Buffer.new_wrapped(bytes(16))
+GstLineScan.buffer_add_line_scan_meta(buffer, 2).set_record(1, record)
+
+pipeline = Gst.parse_launch(
+    "appsrc name=in format=time caps=video/x-raw,format=GRAY16_LE,width=4,height=2,framerate=1/1,"
+    "linescan-adc-bits=14 ! queue ! tee name=t t. ! queue ! appsink name=plain "
+    "t. ! queue ! videoconvert ! video/x-raw,format=RGB ! appsink name=converted "
+    "t. ! queue ! linestreamenc ! linestreamdec ! appsink name=decoded")
+pipeline.set_state(Gst.State.PLAYING)
+pipeline.get_by_name("in").emit("push-buffer", buffer)
+for sink in "plain", "converted", "decoded":
+    sample = pipeline.get_by_name(sink).emit("pull-sample")
+    meta = GstLineScan.buffer_get_line_scan_meta(sample.get_buffer())
+    assert meta.get_n_rows() == 2 and meta.get_record(2) is None
+    got = meta.get_record(1)
+    assert {name: getattr(got, name) for name in FIELDS} == FIELDS
+    assert got.exposure == [1.5, 2.5, 3.5] and got.black_level == [10.5, 11.5, 12.5, 13.5]
+    print(sink, GstLineScan.line_scan_caps_get_description(sample.get_caps()).get_value("adc-bits"))
+pipeline.set_state(Gst.State.NULL)
+"""
+
+
+def run_with_library(arguments):
+    return run(arguments, env={**os.environ, "GI_TYPELIB_PATH": str(LIBRARY),
+                               "LD_LIBRARY_PATH": str(LIBRARY)})
+
+
+@pytest.mark.parametrize("settings", ["sensor=elis-1024", "sensor=kli-8023 width=301"])
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_an_example_reads_what_a_launch_line_stores(example, settings):
+    settings += " sim-noise-seed=1 exposure-time=2000"
+    done = run_with_library([*example, *settings.split()])
+    assert done.returncode == 0, done.stdout
+    line, time_ns, exposure_us, mean = np.loadtxt(
+        done.stdout.splitlines(), delimiter=",", skiprows=1, unpack=True)
+
+    launch(f"linescansrc {settings} num-lines=300 ! linedarkflat dark=dark.tif flat=white.tif "
+           "! linergbalign ! linefilesink location=scan.tif")
+    picture = tifffile.imread("scan.tif")
+    levels = picture if picture.ndim == 2 else picture[:, :, 1]
+    assert mean == pytest.approx(levels.mean(axis=1), abs=0.051)
+    assert (np.diff(line) == 1).all() and (np.diff(time_ns) > 0).all()
+    assert exposure_us == pytest.approx(2000, rel=0.01)
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_an_example_reports_an_error(example):
+    done = run_with_library([*example, "pixel-rate=900000000"])
+    assert done.returncode == 1 and "Set pixel-rate=" in done.stdout and "Traceback" not in done.stdout
+
+
+@needs_typelib
+def test_records_reach_python_through_stock_elements():
+    done = run_with_library([sys.executable, "-c", RECORDS_PROGRAM])
+    assert (done.returncode, done.stdout) == (0, "plain 14\nconverted 14\ndecoded 14\n")
