@@ -22,7 +22,8 @@ class PictureReader {
   virtual const StreamFormat& format() const = 0;
   virtual size_t height() const = 0;
   // Fills the first rows of `out` and returns their count: 0 at the end. Their records get the
-  // row's number, and the exposure and the place among its reads that the description gives.
+  // row's number, and the exposure, black level and place among its reads that the description
+  // gives.
   virtual size_t read(const Lines& out) = 0;
   // What the user should hear of the way the file is read. Mostly empty.
   virtual std::string warning() const { return {}; }

@@ -32,21 +32,34 @@ std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& optio
   return make_table_decoder(file, options);
 }
 
+// What the description tells of every row.
+LineRecord described_record(const Description& description) {
+  LineRecord record;
+  record.read_count = std::max(description.get(field::reads).value_or(1), 1);
+  // Shielded pixels that are in the picture tell each row's own level, which beats the mean.
+  Numbers levels = description.get(field::black_level).value_or(Numbers{});
+  if (description.get(field::shielded))
+    levels.clear();
+  for (size_t index = 0; index < std::min(levels.size(), record.black_level.size()); ++index)
+    record.black_level[index] =
+        static_cast<float>(std::clamp<double>(levels[index], 0, UINT16_MAX));
+  // The reads of a ramp each have a time of their own, which the description does not give.
+  const Numbers times = description.get(field::exposure_time).value_or(Numbers{});
+  if (times.empty() || (record.read_count > 1 && description.get(field::mode) == "ramp"))
+    return record;
+  for (size_t colour = 0; colour < record.exposure_us.size(); ++colour)
+    record.exposure_us[colour] = times[colour < times.size() ? colour : 0];
+  return record;
+}
+
 class FileReader : public PictureReader {
  public:
   FileReader(std::unique_ptr<InputFile> file, const TableOptions& options)
       : file_(std::move(file)),
         decoder_(make_decoder(*file_, options)),
-        format_(decoder_->info().format) {
+        format_(decoder_->info().format),
+        record_(described_record(format_.description)) {
     restore_line_rate(format_);
-    const Description& description = format_.description;
-    record_.read_count = std::max(description.get(field::reads).value_or(1), 1);
-    // The reads of a ramp each have a time of their own, which the description does not give.
-    const Numbers times = description.get(field::exposure_time).value_or(Numbers{});
-    if (times.empty() || (record_.read_count > 1 && description.get(field::mode) == "ramp"))
-      return;
-    for (size_t colour = 0; colour < record_.exposure_us.size(); ++colour)
-      record_.exposure_us[colour] = times[colour < times.size() ? colour : 0];
   }
 
   const StreamFormat& format() const override { return format_; }

@@ -156,8 +156,8 @@ def test_damage_on_the_way_is_counted_and_gives_no_false_line():
     lines = np.loadtxt("got.csv", int, delimiter=",", skiprows=1, usecols=0)
     assert np.array_equal(tifffile.imread("got.tif"), tifffile.imread("sent.tif")[lines])
     # Each fault touches one packet of one line, or two. The cut takes the last.
-    lost = 399 - len(lines)
-    assert lines[-1] == 398 and 3 <= lost <= 6
+    lost = 400 - len(lines)
+    assert lines[-1] == 398 and 4 <= lost <= 7
     assert f"({lost} in all)" in printed and "cut off, so" in printed
 
 
@@ -175,6 +175,16 @@ def test_a_replay_is_corrected_as_the_scan_was(sensor):
            f"filesrc location=raw.lscan ! decodebin ! {chain}from-lscan.tif")
     assert Path("from-lscan.tif").read_bytes() == Path("live.tif").read_bytes()
     assert np.array_equal(tifffile.imread("from-tiff.tif"), tifffile.imread("live.tif"))
+
+
+def test_a_replay_makes_up_for_a_sensor_that_has_warmed_since_its_dark():
+    source = "linescansrc sensor=kli-8023 width=200 sim-scene=dark num-lines=64"
+    launch(f"{source} sim-noise-seed=1 sim-temperature=20 ! linefilesink location=dark.tif "
+           f"{source} sim-noise-seed=2 sim-temperature=60 ! linefilesink location=warm.tif")
+    launch("linefilesrc location=warm.tif ! linedarkflat dark=dark.tif pedestal=1000 "
+           "! linefilesink location=out.tif")
+    drift = tifffile.imread("warm.tif").mean() - tifffile.imread("dark.tif").mean()
+    assert drift > 100 and abs(tifffile.imread("out.tif").mean() - 1000) < 0.05 * drift
 
 
 @pytest.mark.parametrize("shape, before, after", [
