@@ -170,14 +170,17 @@ OutputFile::OutputFile(std::string path)
   if (descriptor_.get() < 0 || fstat(descriptor_.get(), &status) != 0)
     throw write_error(path_);
   is_regular_ = S_ISREG(status.st_mode);
-  if (!is_regular_ || status.st_size == 0)
+  if (!is_regular_)
     return;
   if (flock(descriptor_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    throw Error(Error::Kind::busy, text("Cannot write \"", path_, "\" while it is being read."),
+    throw Error(Error::Kind::busy,
+                text("Cannot write \"", path_, "\" while it is being read or written."),
                 "Give the output another name.");
   }
-  truncate(0);
-  flock(descriptor_.get(), LOCK_UN);
+  if (status.st_size > 0)
+    truncate(0);
+  // Lets readers in, and keeps a second recording out.
+  flock(descriptor_.get(), LOCK_SH | LOCK_NB);
 }
 
 void OutputFile::check(const std::string& path) {

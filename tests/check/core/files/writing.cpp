@@ -240,6 +240,21 @@ GST_START_TEST(a_file_that_is_being_read_is_not_overwritten) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_second_recording_does_not_overwrite_one_that_is_running) {
+  const TempDir folder;
+  const LineFormat line{PixelFormat::gray16, 2};
+  const auto running = create_picture(folder / "scan.tif", {line});
+  running->write(to_block(line, {{1, 2}}).lines());
+  assert_contains(
+      thrown_by([&] {
+        create_picture(folder / "scan.tif", {line})->write(to_block(line, {{3, 4}}).lines());
+      }),
+      "being read or written");
+  running->close();
+  fail_unless(read_back(folder / "scan.tif") == Rows({{1, 2}}));
+}
+GST_END_TEST
+
 GST_START_TEST(only_number_places_count_in_a_name) {
   fail_unless(numbered_name("a%d.tif", 7) == "a7.tif");
   fail_unless(numbered_name("%05d-%3u-%02d", 123) == "00123-123-123");
@@ -258,5 +273,6 @@ LINESCAN_SUITE(writing) {
   tcase_add_test(tests, a_description_of_another_version_or_width_is_not_trusted);
   tcase_add_loop_test(tests, a_cut_or_damaged_picture_is_reported, 0, kinds.size() - 1);
   tcase_add_test(tests, a_file_that_is_being_read_is_not_overwritten);
+  tcase_add_test(tests, a_second_recording_does_not_overwrite_one_that_is_running);
   tcase_add_test(tests, only_number_places_count_in_a_name);
 }
