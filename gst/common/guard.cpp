@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/common/guard.h"
 
+#include <unistd.h>
+
 #include <new>
 
 namespace linescan {
@@ -10,6 +12,19 @@ void post(GstElement* element, GstMessageType type, GQuark domain, int code, con
   // File names need not be UTF-8, but messages must be.
   gst_element_message_full(element, type, domain, code, g_utf8_make_valid(message, -1), nullptr,
                            __FILE__, GST_FUNCTION, __LINE__);
+}
+
+// gst-launch-1.0 hangs on an error that a streaming thread posts before its main loop runs, and a
+// refused reference or setting comes that early.
+void let_gst_launch_start(GstElement* element) {
+  const char* const program = g_get_prgname();
+  if (!program || !g_str_has_prefix(program, "gst-launch") || gettid() == getpid())
+    return;
+  GST_OBJECT_LOCK(element);
+  const bool is_starting = GST_STATE(element) != GST_STATE_PLAYING;
+  GST_OBJECT_UNLOCK(element);
+  if (is_starting)
+    g_usleep(200 * G_TIME_SPAN_MILLISECOND);
 }
 
 GstResourceError resource_code(Error::Kind kind) {
@@ -36,6 +51,7 @@ GstResourceError resource_code(Error::Kind kind) {
 }  // namespace
 
 void post_current_exception(GstElement* element) noexcept {
+  let_gst_launch_start(element);
   try {
     throw;
   } catch (const Error& error) {
