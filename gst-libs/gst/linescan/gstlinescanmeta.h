@@ -32,11 +32,11 @@ typedef enum {
 } GstLineScanInputs;
 
 /**
- * GST_LINE_SCAN_POSITION_NONE: (value -9223372036854775808) (type gint64)
+ * GST_LINE_SCAN_POSITION_NONE: (value -9223372036854775808)
  *
  * The encoder position of a line that has none.
  */
-#define GST_LINE_SCAN_POSITION_NONE (-G_GINT64_CONSTANT(0x7fffffffffffffff) - 1)
+#define GST_LINE_SCAN_POSITION_NONE ((gint64)(-G_GINT64_CONSTANT(0x7fffffffffffffff) - 1))
 
 /**
  * GstLineScanRecord:
