@@ -49,6 +49,8 @@ inline constexpr Field<int> active_width{"active-width"};
 inline constexpr Field<Numbers> shielded{"shielded"};
 // Active pixel p, counted on the sensor, leaves by output p % taps.
 inline constexpr Field<int> taps{"taps"};
+// Shielded pixels behind the records' black levels. Absent if the records have none.
+inline constexpr Field<int> black_pixels{"black-pixels"};
 // In a recording: the mean of its records' black levels, for each colour or tap.
 inline constexpr Field<Numbers> black_level{"black-level"};
 // Pixels in a die, and the pixel pitches missing at each joint.

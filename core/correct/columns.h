@@ -11,11 +11,6 @@
 
 namespace linescan {
 
-namespace field {
-// Shielded pixels behind the records' black levels. Absent if the records have none.
-inline constexpr Field<int> black_pixels{"black-pixels"};
-}  // namespace field
-
 // One for each colour or, in grey, each tap. NaN where unknown.
 using BlackLevels = decltype(LineRecord::black_level);
 inline constexpr BlackLevels unknown_black = LineRecord{}.black_level;

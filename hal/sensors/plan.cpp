@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/correct/columns.h"
 #include "core/error.h"
 #include "core/text.h"
 #include "hal/sensors/timing.h"
