@@ -27,7 +27,8 @@ module hx8k_top #(
 );
   // PIN_TYPE of SB_IO. Pad registers start at 0, so inverting the strobes after theirs keeps them
   // inactive until the clock runs.
-  localparam [5:0] INPUT = 6'b0000_01, REGISTERED_INVERTED = 6'b0111_01, REGISTERED_TRISTATE = 6'b1101_01;
+  localparam [5:0] INPUT = 6'b0000_01, REGISTERED_INVERTED = 6'b0111_01;
+  localparam [5:0] REGISTERED_TRISTATE = 6'b1101_01;
 
   wire clk, next_oe, next_rd, next_wr, next_drive;
   wire [7:0] next_data, data_in;
@@ -35,7 +36,8 @@ module hx8k_top #(
   SB_GB_IO #(.PIN_TYPE(INPUT)) clock_pad (.PACKAGE_PIN(ft_clkout), .GLOBAL_BUFFER_OUTPUT(clk));
 
   SB_IO #(.PIN_TYPE(REGISTERED_INVERTED)) strobe_pads[2:0] (
-      .PACKAGE_PIN({ft_oe_n, ft_rd_n, ft_wr_n}), .OUTPUT_CLK(clk), .D_OUT_0({next_oe, next_rd, next_wr}));
+      .PACKAGE_PIN({ft_oe_n, ft_rd_n, ft_wr_n}), .OUTPUT_CLK(clk),
+      .D_OUT_0({next_oe, next_rd, next_wr}));
 
   SB_IO #(.PIN_TYPE(REGISTERED_TRISTATE)) data_pads[7:0] (
       .PACKAGE_PIN(ft_data), .OUTPUT_CLK(clk), .OUTPUT_ENABLE(next_drive), .D_OUT_0(next_data),

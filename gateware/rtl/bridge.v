@@ -22,7 +22,7 @@ module bridge #(
     output wire [11:0] pins,
     // ADC 0 is in the lowest 16 bits.
     input  wire [47:0] adcs,
-    // The ticks, 0 to 64, that a sensor's output takes to reach `adcs`. A board ties it to a constant.
+    // The ticks, 0 to 64, from a sensor's output to `adcs`. A constant of the board.
     input  wire [ 6:0] adc_delay,
 
     input wire trigger,
@@ -111,7 +111,7 @@ module bridge #(
       .playing, .swap_pending, .bank_full, .trigger_owed, .takes_trigger, .peak,
       .pins, .sampling, .running, .sample, .line, .mark, .swapped);
 
-  // From the ADCs to the host. All of the program's events wait for the ADCs, and so keep their order.
+  // From the ADCs to the host. All events wait for the ADCs, and so keep their order.
 
   wire adc_running, adc_line, adc_mark, adc_swapped;
   wire [2:0] adc_sample;
@@ -141,7 +141,8 @@ module bridge #(
   wire [31:0] dropped_lines;
   wire [207:0] status_fields = {
     damaged_count, {6'b0, swap_pending, playing}, {6'b0, refusal}, expected, BANK_STEPS,
-    dropped_lines, token, BUFFER_BYTES, TICKS_PER_SECOND, ADC_BITS, ADCS, MINOR_VERSION, MAJOR_VERSION
+    dropped_lines, token, BUFFER_BYTES, TICKS_PER_SECOND,
+    ADC_BITS, ADCS, MINOR_VERSION, MAJOR_VERSION
   };
 
   wire has_room, half_empty, word_valid, word_is_checksum;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The FT245 synchronous FIFO bus. A byte passes at each clock edge that finds both its strobe (RD#
-// or WR#) and the chip's flag (RXF# or TXE#) low. Reading has priority, so STOP always gets through.
+// or WR#) and the chip's flag (RXF# or TXE#) low. Reading has priority, so STOP gets through.
 module ft245_port (
     input wire clk,
     input wire reset,

@@ -52,6 +52,7 @@ module packet_writer (
   // A line has time to wait for one status packet, not for two.
   wire opens_status = state == IDLE && status_waits && (line_waits ? !status_went_first : has_room);
   wire opens_line = state == IDLE && line_waits && !opens_status && !too_late;
+  wire writes_status = is_status && state != IDLE;
   wire writes = state == BODY ? has_room && (sample_valid || outcome != WHOLE) : state != IDLE;
 
   always @(posedge clk) begin
@@ -79,13 +80,16 @@ module packet_writer (
 
     line_waits        <= admits || (line_waits && playing && !opens_line && !too_late);
     status_waits      <= query || (status_waits && !opens_status);
-    status_went_first <= (line_waits || admits) && (status_went_first || (is_status && state != IDLE));
+    status_went_first <= (line_waits || admits) && (status_went_first || writes_status);
 
     if (reset) {state, word_valid, line_waits, status_waits} <= 0;
   end
 
+  wire loses_last_line = overruns || (is_whole && line) || too_late;
+  wire loses_new_line = arrives && !admits;
+
   always @(posedge clk) begin
-    losses        <= {1'b0, overruns || (is_whole && line) || too_late} + {1'b0, arrives && !admits};
+    losses        <= {1'b0, loses_last_line} + {1'b0, loses_new_line};
     dropped_lines <= dropped_lines + {30'b0, losses};
     recovering    <= !half_empty && (recovering || losses != 0);
     if (reset || start) {losses, dropped_lines, recovering} <= 0;

@@ -64,7 +64,8 @@ module sequencer #(
   wire repeats_b = counter_b != argument;
   wire escapes = flow == ABOVE && peak >= argument;
   wire restarts = flow == JUMP || (flow == WAIT && !trigger_owed);
-  wire jumps = (flow == LOOP_A && repeats_a) || (flow == LOOP_B && repeats_b) || escapes || restarts;
+  wire loops = (flow == LOOP_A && repeats_a) || (flow == LOOP_B && repeats_b);
+  wire jumps = loops || escapes || restarts;
   wire swaps = begins && restarts && swap_pending;
 
   wire next_bank = bank ^ (start || swaps);

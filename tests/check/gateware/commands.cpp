@@ -226,6 +226,20 @@ GST_START_TEST(a_stalled_host_loses_whole_lines_and_the_timing_goes_on) {
 }
 GST_END_TEST
 
+// Each length of line meets the buffer's end at another place in a packet.
+GST_START_TEST(headers_and_status_packets_never_overfill_the_buffer) {
+  for (uint16_t words = 1; words <= 20; ++words) {
+    Bench bench;
+    bench.signals = tick_on_adc;
+    bench.start(scanning(words, 2), {.words = words});
+    bench.bridge.chip().set_usb_speed(0);
+    while (bench.now() < 12'000)
+      bench.send(command_bytes(Code::query, 0));
+    fail_unless(check_scan(bench, words, 2) < bench.now() / (60 + 2 * words));
+  }
+}
+GST_END_TEST
+
 // Lines of 2086 bytes come every 4156 ticks, which is 30.1 MB/s.
 GST_START_TEST(a_slow_host_gets_most_of_what_it_can_take) {
   Bench bench;
@@ -266,6 +280,7 @@ LINESCAN_SUITE(gateware_commands) {
   tcase_add_test(tests, stop_cuts_the_line_and_idles_the_pins_while_the_host_takes_nothing);
   tcase_add_test(tests, reset_lowers_the_pins_without_a_clock);
   tcase_add_test(tests, a_stalled_host_loses_whole_lines_and_the_timing_goes_on);
+  tcase_add_test(tests, headers_and_status_packets_never_overfill_the_buffer);
   tcase_add_test(tests, a_slow_host_gets_most_of_what_it_can_take);
   tcase_add_test(tests, no_byte_is_lost_when_the_chips_flags_flicker);
 }
