@@ -11,9 +11,11 @@ namespace {
 constexpr size_t max_seam_samples = 1024;
 constexpr size_t max_seam_stride = 64;
 constexpr size_t samples_between_fits = 256;
+// Early on, each new level that the picture shows may still tell gain from offset.
+constexpr size_t samples_between_early_fits = 32;
 // A new fit takes effect in small steps, so that it draws no line across the picture.
 constexpr size_t glide_steps = 8;
-constexpr size_t glide_lines = 32;
+constexpr size_t glide_lines = 4;
 // Lines in a row that go into the same set of the pattern meter.
 constexpr size_t pattern_set_lines = 32;
 
@@ -63,7 +65,8 @@ void SeamMatcher::add(DiePixels dies) {
   for (size_t seam = 0; seam < seams_.size(); ++seam)
     measure(dies, seam);
   const size_t count = seams_.front().views.size();
-  if (count % (has_fit_ ? samples_between_fits : first_fit_lines) == 0)
+  const size_t between = stride_ == 1 ? samples_between_early_fits : samples_between_fits;
+  if (count % (has_fit_ ? between : first_fit_lines) == 0)
     fit();
   if (count == max_seam_samples)
     make_room();
