@@ -7,7 +7,6 @@
 
 using namespace linescan;
 using namespace linescan::test;
-using emulator::BridgeSettings;
 
 namespace {
 
@@ -252,7 +251,7 @@ GST_END_TEST
 GST_START_TEST(lines_that_had_arrived_come_before_a_failure) {
   TestRig rig(quick());
   rig.start();
-  rig.bridge.play(60 * 2300);
+  rig.bridge.play(uint64_t{60} * 2300);
   rig.writes_fail = true;
   rig.device->set_exposure({200, 200, 200});
   assert_equals_uint64(losses_in(rig, 10), 0);

@@ -82,8 +82,9 @@ std::string refusal_of(const Request& request, const bridge::Capabilities& bridg
 
 // The number that a refusal offers for a property.
 double offered(const std::string& refusal, const std::string& property) {
-  assert_contains(refusal, "Set " + property + "=");
-  return std::stod(refusal.substr(refusal.find("Set " + property + "=") + property.size() + 5));
+  const size_t at = refusal.find("Set " + property + "=");
+  fail_if(at == std::string::npos, "%s", refusal.c_str());
+  return std::stod(refusal.substr(at + property.size() + 5));
 }
 
 }  // namespace
@@ -197,7 +198,7 @@ GST_START_TEST(a_rate_beyond_the_link_is_refused_with_one_that_works) {
   assert_no_message(refusal_of(kli));
   emulator::BridgeSettings full_speed{.link_bytes_per_second = 1e6};
   const std::string too_fast = refusal_of(kli, {.link_bytes_per_second = 1e6});
-  assert_contains(too_fast, "the link's 1 MB/s");
+  assert_contains(too_fast.c_str(), "the link's 1 MB/s");
   kli.pixel_rate_hz = offered(too_fast, "pixel-rate");
   assert_near(kli.pixel_rate_hz, 1e6 / 6, 0.05e6);
 
