@@ -36,7 +36,7 @@ double Random::normal() {
 }
 
 // The table is a ring with a mean of exactly 0 and a variance of exactly a half.
-NoiseTable::NoiseTable() : values_(noise_windows + noise_run) {
+NoiseTable::NoiseTable() : values_(noise_windows + noise_run), signs_(values_.size()) {
   Random random(0);
   std::vector<double> draws(noise_windows);
   double mean = 0;
@@ -49,16 +49,19 @@ NoiseTable::NoiseTable() : values_(noise_windows + noise_run) {
     variance += (draw - mean) * (draw - mean) / noise_windows;
   for (size_t i = 0; i < values_.size(); ++i)
     values_[i] = static_cast<float>((draws[i % noise_windows] - mean) / std::sqrt(2 * variance));
+  for (float& sign : signs_)
+    sign = random.uniform() < 0.5 ? -1 : 1;
 }
 
 void NoiseTable::fill(Random random, std::span<float> out) const {
   for (size_t first = 0; first < out.size(); first += noise_run) {
     const uint64_t bits = random.bits();
     const float* const a = &values_[bits % noise_windows];
-    const float* const b = &values_[(bits >> 32) % noise_windows];
+    const float* const b = &values_[(bits >> 16) % noise_windows];
+    const float* const sign = &signs_[(bits >> 32) % noise_windows];
     const std::span<float> run = out.subspan(first, std::min(noise_run, out.size() - first));
     for (size_t i = 0; i < run.size(); ++i)
-      run[i] = a[i] + b[i];
+      run[i] = sign[i] * (a[i] + b[i]);
   }
 }
 

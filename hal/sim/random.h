@@ -24,6 +24,7 @@ class Random {
 };
 
 // Normal noise at the speed of a copy: each short run is the sum of two random windows on a table.
+// A third, on random signs, hides the chance likeness of neighbours in so small a table.
 class NoiseTable {
  public:
   NoiseTable();
@@ -32,6 +33,7 @@ class NoiseTable {
 
  private:
   std::vector<float> values_;
+  std::vector<float> signs_;
 };
 
 }  // namespace linescan::sim

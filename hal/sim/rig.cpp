@@ -80,7 +80,11 @@ void Rig::set_conditions(const Conditions& conditions, uint64_t exposure) {
 // Forwards, row 0 meets the scene's top first. Backwards, the last row meets its bottom first.
 double Rig::row_position(uint64_t exposure, double row) const {
   const double step = belt_.advance() > 0 ? belt_.advance() : 1;
-  const double travel = belt_.travel_at(exposure) - scene_start_ + step / 2;
+  // A line shows the middle of its exposure, which an uneven speed moves.
+  const double start = belt_.travel_at(exposure);
+  const double haste = belt_.travel_at(exposure + 1) - start - belt_.advance();
+  const double duty = plan_.timing.exposure_us[0] / plan_.timing.period_us;
+  const double travel = start - scene_start_ + (step + haste * duty) / 2;
   if (!belt_.runs_backwards())
     return travel - row * row_spacing_;
   const double rows_ahead = static_cast<double>(rows_.size() - 1) - row;
