@@ -1,0 +1,336 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <gst/app/gstappsink.h>
+
+#include "gst/common/caps.h"
+#include "gst/common/line_buffer.h"
+#include "hal/sensors/sensor.h"
+#include "tests/check/support/suite.h"
+
+using namespace linescan;
+using namespace linescan::test;
+
+namespace {
+
+struct Block {
+  BlockFormat format;
+  BufferPtr buffer;
+  std::vector<LineRecord> records;
+
+  double pixel(size_t x) {
+    return MappedLines(buffer.get(), format.stream.line, records, GST_MAP_READ)
+        .lines()
+        .row<uint16_t>(0)[x];
+  }
+  bool is_discont() const { return GST_BUFFER_IS_DISCONT(buffer.get()); }
+};
+
+// The source, and an appsink that holds it back.
+class Pipeline {
+ public:
+  explicit Pipeline(const std::string& rest)
+      : pipeline_(
+            gst_parse_launch(("linescansrc name=source " + rest +
+                              " ! appsink name=sink sync=false max-buffers=1 wait-on-eos=false")
+                                 .c_str(),
+                             nullptr)),
+        source_(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "source")),
+        sink_(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "sink")) {
+    set_state(GST_STATE_PLAYING);
+  }
+  ~Pipeline() { set_state(GST_STATE_NULL); }
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+
+  GstElement* source() const { return source_.get(); }
+  GstStateChangeReturn set_state(GstState state) {
+    return gst_element_set_state(pipeline_.get(), state);
+  }
+  void set(const char* property, const char* value) {
+    gst_util_set_object_arg(G_OBJECT(source()), property, value);
+  }
+  void trigger(int count = 1) {
+    for (int i = 0; i < count; ++i)
+      g_signal_emit_by_name(source(), "trigger");
+  }
+
+  // Without a buffer at EOS.
+  Block pull() {
+    const std::unique_ptr<GstSample, MiniObjectReleaser> sample(
+        gst_app_sink_pull_sample(GST_APP_SINK(sink_.get())));
+    if (!sample)
+      return {};
+    Block block{parse_caps(gst_sample_get_caps(sample.get())),
+                BufferPtr(gst_buffer_ref(gst_sample_get_buffer(sample.get())))};
+    block.records.resize(block.format.height);
+    fail_unless(read_meta(block.buffer.get(), block.records));
+    return block;
+  }
+
+  // What is set now shows in this block, since only a few can be under way.
+  Block pull_later() {
+    for (int i = 0; i < 4; ++i)
+      pull();
+    return pull();
+  }
+
+  std::string wait_for(GstMessageType type) {
+    const MessagePtr message(
+        gst_bus_timed_pop_filtered(GST_ELEMENT_BUS(pipeline_.get()), GST_CLOCK_TIME_NONE, type));
+    GError* error = nullptr;
+    (type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning)(
+        message.get(), &error, nullptr);
+    return std::unique_ptr<GError, Releaser<g_error_free>>(error)->message;
+  }
+
+  uint64_t stat(const char* name) const {
+    GstStructure* stats = nullptr;
+    g_object_get(source(), "stats", &stats, nullptr);
+    guint64 count = 0;
+    fail_unless(gst_structure_get_uint64(StructurePtr(stats).get(), name, &count));
+    return count;
+  }
+
+  std::pair<GstClockTime, GstClockTime> latency() const {
+    const QueryPtr query(gst_query_new_latency());
+    fail_unless(gst_element_query(source(), query.get()));
+    gboolean is_live = FALSE;
+    std::pair<GstClockTime, GstClockTime> range;
+    gst_query_parse_latency(query.get(), &is_live, &range.first, &range.second);
+    fail_unless(is_live);
+    return range;
+  }
+
+ private:
+  ObjectPtr<GstElement> pipeline_;
+  ObjectPtr<GstElement> source_;
+  ObjectPtr<GstElement> sink_;
+};
+
+}  // namespace
+
+GST_START_TEST(caps_describe_the_sensor) {
+  const Block block = Pipeline("sensor=kli-8023").pull();
+  const StreamFormat& stream = block.format.stream;
+  fail_unless((stream.line == LineFormat{PixelFormat::rgba16, 8002}));
+  ck_assert_uint_eq(block.format.height, 1);
+  assert_near(stream.line_rate_hz, 1e6 / 8054, 1e-6);
+  fail_unless(stream.description.get(field::row_spacing) == 108);
+  fail_unless(stream.description.get(field::line_advance) == 9);
+}
+GST_END_TEST
+
+GST_START_TEST(blocks_are_timed_and_the_last_is_short) {
+  Pipeline pipeline("line-rate=250 num-lines=10 lines-per-buffer=4 width=3");
+  for (int run = 0; run < 2; ++run) {
+    for (const uint64_t first : {0, 4, 8}) {
+      const Block block = pipeline.pull();
+      const uint64_t rows = first == 8 ? 2 : 4;
+      ck_assert_uint_eq(gst_buffer_get_size(block.buffer.get()), 8 * rows);
+      ck_assert_uint_eq(block.buffer->pts, first * 4 * GST_MSECOND);
+      ck_assert_uint_eq(block.buffer->duration, rows * 4 * GST_MSECOND);
+      ck_assert_uint_eq(block.buffer->offset, first);
+      ck_assert_uint_eq(block.buffer->offset_end, first + rows);
+      ck_assert_int_eq(block.is_discont(), first == 0);
+    }
+    fail_if(pipeline.pull().buffer);
+    ck_assert_uint_eq(pipeline.stat("lines-delivered"), 10);
+    pipeline.set_state(GST_STATE_NULL);
+    pipeline.set_state(GST_STATE_PLAYING);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(a_fixed_height_is_padded) {
+  const Block block = Pipeline("num-lines=3 lines-per-buffer=4 ! video/x-raw,height=4").pull();
+  ck_assert_uint_eq(block.records.at(2).flags, 0);
+  ck_assert_uint_eq(block.records.at(3).flags, LineRecord::padding);
+}
+GST_END_TEST
+
+GST_START_TEST(no_lines) {
+  fail_if(Pipeline("num-lines=0").pull().buffer);
+}
+GST_END_TEST
+
+GST_START_TEST(a_loss_ends_the_block_and_is_reported) {
+  Pipeline pipeline("sim-lose-every=6 sim-lose-count=3 lines-per-buffer=4 num-lines=13");
+  for (const auto& [first, end] : {std::pair{0U, 4U}, {4, 6}, {9, 13}, {13, 15}, {18, 19}}) {
+    const Block block = pipeline.pull();
+    ck_assert_uint_eq(block.records.front().line_number, first);
+    ck_assert_uint_eq(block.records.back().line_number + 1, end);
+    ck_assert_int_eq(block.is_discont(), first % 9 == 0);
+  }
+  fail_if(pipeline.pull().buffer);
+  ck_assert_uint_eq(pipeline.stat("lines-lost"), 6);
+  assert_contains(pipeline.wait_for(GST_MESSAGE_WARNING), "3 lines were lost");
+  assert_contains(pipeline.wait_for(GST_MESSAGE_WARNING), "6 in all");
+}
+GST_END_TEST
+
+GST_START_TEST(exposure_changes_while_playing) {
+  Pipeline pipeline("sim-scene=white sim-noise=false sim-flaws=false sim-shading=0");
+  assert_near(pipeline.pull().records[0].exposure_us[0], 10000, 0);
+  pipeline.set("exposure-time", "2000");
+  GstClockTime next_pts = 11024200;
+  for (int line = 0; line < 8; ++line) {
+    Block block = pipeline.pull();
+    const double exposure_us = block.records[0].exposure_us[0];
+    assert_near(block.pixel(0), 65535 * (0.04 + 0.92 * 0.75 * exposure_us / 1e4), 1);
+    ck_assert_uint_eq(block.buffer->pts, next_pts);
+    next_pts += std::llround(1e3 * (exposure_us + 1024.2));
+  }
+  pipeline.set("exposure-time", "0.01");
+  assert_near(pipeline.pull_later().records[0].exposure_us[0], 2000, 0);
+  assert_contains(pipeline.wait_for(GST_MESSAGE_WARNING), "the shortest is 0.2");
+}
+GST_END_TEST
+
+GST_START_TEST(the_scene_changes_while_playing) {
+  Pipeline pipeline("sim-scene=dark");
+  fail_unless(pipeline.pull().pixel(500) < 3000);
+  pipeline.set("sim-scene", "white");
+  fail_unless(pipeline.pull_later().pixel(500) > 45000);
+  pipeline.set("sim-scene", "missing.png");
+  pipeline.set("sim-light", "0.5");
+  assert_near(pipeline.pull_later().pixel(500), 27000, 2000);
+  assert_contains(pipeline.wait_for(GST_MESSAGE_WARNING), "missing.png");
+}
+GST_END_TEST
+
+GST_START_TEST(automatic_exposure_settles) {
+  Pipeline pipeline(
+      "sim-scene=white sim-flaws=false sim-shading=0 auto-exposure=true auto-exposure-target=0.5");
+  for (const char* light : {"40", "0.05"}) {
+    pipeline.set("sim-light", light);
+    for (int i = 0; i < 3; ++i)
+      pipeline.pull_later();
+    Block settled = pipeline.pull();
+    assert_near(settled.pixel(500) / 60000, 0.5, 0.05);
+    fail_unless(pipeline.pull_later().records[0].exposure_us == settled.records[0].exposure_us);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(latency_covers_exposure_block_and_buffer) {
+  Pipeline pipeline(
+      "is-live=true line-rate=100 exposure-time=2000 lines-per-buffer=4 sim-buffer-lines=19");
+  ck_assert_uint_eq(pipeline.latency().first, 42 * GST_MSECOND);
+  ck_assert_uint_eq(pipeline.latency().second, 242 * GST_MSECOND);
+  pipeline.set("exposure-time", "8000");
+  while (pipeline.pull().records[0].exposure_us[0] != 8000) {
+  }
+  assert_near(double(pipeline.latency().first), 48e6, 1);
+  ck_assert_int_eq(pipeline.set_state(GST_STATE_PAUSED), GST_STATE_CHANGE_NO_PREROLL);
+}
+GST_END_TEST
+
+GST_START_TEST(a_pause_loses_lines_but_time_goes_on) {
+  Pipeline pipeline("is-live=true line-rate=1000 sim-buffer-lines=4");
+  GstClockTime last_pts = pipeline.pull().buffer->pts;
+  pipeline.set_state(GST_STATE_PAUSED);
+  g_usleep(100'000);
+  pipeline.set_state(GST_STATE_PLAYING);
+  for (int line = 0; line < 20; ++line) {
+    const GstClockTime pts = pipeline.pull().buffer->pts;
+    ck_assert_uint_ge(pts, last_pts);
+    ck_assert_uint_le(pts, gst_element_get_current_running_time(pipeline.source()));
+    last_pts = pts;
+  }
+  ck_assert_uint_ge(pipeline.stat("lines-lost"), 90);
+}
+GST_END_TEST
+
+// If a wait could not be cancelled, the test would run out of time.
+GST_START_TEST(stops_while_blocked) {
+  for (const char* blocked : {"trigger=software", "is-live=true exposure-time=1e9",
+                              "trigger=encoder sim-speed=0", "trigger=free-run"}) {
+    Pipeline pipeline(blocked);
+    g_usleep(10'000);
+    ck_assert_int_eq(pipeline.set_state(GST_STATE_NULL), GST_STATE_CHANGE_SUCCESS);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(a_flush_loses_no_line) {
+  Pipeline pipeline("trigger=software lines-per-buffer=4");
+  pipeline.trigger(6);
+  pipeline.pull();
+  fail_unless(gst_element_send_event(pipeline.source(), gst_event_new_flush_start()));
+  fail_unless(gst_element_send_event(pipeline.source(), gst_event_new_flush_stop(TRUE)));
+  pipeline.trigger(2);
+  const Block block = pipeline.pull();
+  ck_assert_uint_eq(block.buffer->offset, 4);
+  ck_assert_uint_eq(block.buffer->offset_end, 8);
+}
+GST_END_TEST
+
+GST_START_TEST(eos_from_the_application_ends_a_waiting_source) {
+  for (const char* height : {"1", "2"}) {
+    Pipeline pipeline(std::string("is-live=true trigger=software lines-per-buffer=") + height);
+    pipeline.trigger(height[0] - '0');
+    fail_unless(pipeline.pull().buffer != nullptr);
+    fail_unless(gst_element_send_event(pipeline.source(), gst_event_new_eos()));
+    fail_if(pipeline.pull().buffer);
+  }
+}
+GST_END_TEST
+
+// The row that ends the first block with a loss is the first of the next.
+GST_START_TEST(eos_from_the_application_keeps_a_partial_block) {
+  Pipeline pipeline("trigger=software lines-per-buffer=8 sim-lose-every=5");
+  pipeline.trigger(7);
+  ck_assert_uint_eq(pipeline.pull().format.height, 5);
+  fail_unless(gst_element_send_event(pipeline.source(), gst_event_new_eos()));
+  ck_assert_uint_eq(pipeline.pull().records.at(0).line_number, 6);
+  fail_if(pipeline.pull().buffer);
+}
+GST_END_TEST
+
+GST_START_TEST(errors_name_the_cause) {
+  assert_contains(Pipeline("sim-scene=chrat").wait_for(GST_MESSAGE_ERROR), "chart, dark");
+  assert_contains(Pipeline("! video/x-raw,height=2").wait_for(GST_MESSAGE_ERROR),
+                  "lines-per-buffer");
+  assert_contains(Pipeline("lines-per-buffer=16000000").wait_for(GST_MESSAGE_ERROR), "16000000");
+}
+GST_END_TEST
+
+GST_START_TEST(a_fifth_sensor_is_one_description) {
+  add_sensor({.name = "fifth",
+              .clocking = Clocking::gated_ccd,
+              .resolutions = {{300, 300, 1, 2000}},
+              .pixel_pitch_um = 14,
+              .cell_layout = "dark:8,active",
+              .colours = 3,
+              .row_spacing_um = 56,
+              .min_pixel_rate_hz = 1e5,
+              .test_pixel_rate_hz = 1e6,
+              .max_pixel_rate_hz = 2e6,
+              .range = {.swing_v = 2, .full_well_e = 1e5, .read_noise_v = 1e-3}});
+  Block frame =
+      Pipeline("sensor=fifth sim-passes=1 ! linedarkflat ! linergbalign ! lineassemble height=0")
+          .pull();
+  ck_assert_uint_eq(frame.format.stream.line.width, 300);
+  ck_assert_uint_eq(frame.format.height, 300);
+  // The green of the chart's paper, in the middle, where the lamp is 7 % above its mean.
+  assert_near(frame.pixel(4 * 150 + 1), 65535 * 0.92 * 0.75 * 0.85 * 15 / 14, 700);
+}
+GST_END_TEST
+
+LINESCAN_SUITE(linescansrc) {
+  tcase_add_test(tests, caps_describe_the_sensor);
+  tcase_add_test(tests, blocks_are_timed_and_the_last_is_short);
+  tcase_add_test(tests, a_fixed_height_is_padded);
+  tcase_add_test(tests, no_lines);
+  tcase_add_test(tests, a_loss_ends_the_block_and_is_reported);
+  tcase_add_test(tests, exposure_changes_while_playing);
+  tcase_add_test(tests, the_scene_changes_while_playing);
+  tcase_add_test(tests, automatic_exposure_settles);
+  tcase_add_test(tests, latency_covers_exposure_block_and_buffer);
+  tcase_add_test(tests, a_pause_loses_lines_but_time_goes_on);
+  tcase_add_test(tests, stops_while_blocked);
+  tcase_add_test(tests, a_flush_loses_no_line);
+  tcase_add_test(tests, eos_from_the_application_ends_a_waiting_source);
+  tcase_add_test(tests, eos_from_the_application_keeps_a_partial_block);
+  tcase_add_test(tests, errors_name_the_cause);
+  tcase_add_test(tests, a_fifth_sensor_is_one_description);
+}

@@ -1,0 +1,1 @@
+check_suites += {'linescansrc': {'sources': files('linescansrc.cpp'), 'dependencies': gst_app_dep}}

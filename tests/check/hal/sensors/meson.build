@@ -1,0 +1,1 @@
+check_suites += {'hal-sensors': {'sources': files('plan.cpp')}}
