@@ -8,8 +8,8 @@
 
 namespace linescan {
 
-// Whether the name has %d or %u, with a width of up to two digits as in %05d. Any other percent
-// sign stands for itself.
+// Whether the name has %d, or that with zeros up to a width of 99, as in %05d. Doubling the percent
+// sign makes such a place plain text. Any other stands for itself, as in "my%20data.tif".
 bool is_numbered_name(std::string_view pattern);
 
 // Puts the number in each such place.

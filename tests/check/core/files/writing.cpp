@@ -129,7 +129,7 @@ GST_START_TEST(a_full_disk_keeps_what_fitted) {
           }
         });
       }
-      assert_contains(error,
+      assert_contains(error.c_str(),
                       text(kind.name, "\": File too large. The lines that fitted are kept."));
       const Rows kept = read_back(folder / kind.name);
       fail_unless(kept.size() >= flushed && kept == first_rows(rows, kept.size()));
@@ -257,9 +257,11 @@ GST_END_TEST
 
 GST_START_TEST(only_number_places_count_in_a_name) {
   fail_unless(numbered_name("a%d.tif", 7) == "a7.tif");
-  fail_unless(numbered_name("%05d-%3u-%02d", 123) == "00123-123-123");
-  fail_unless(numbered_name("50%-%s%n-%4d%", 7) == "50%-%s%n-   7%");
-  for (const char* const name : {"100%.tif", "%s%n%x%%.png", "%999999999d.tif", "%", "%0"})
+  fail_unless(numbered_name("%05d-%d-%02d", 123) == "00123-123-123");
+  fail_unless(numbered_name("50%-%s%n-%04d%", 7) == "50%-%s%n-0007%");
+  fail_unless(numbered_name("50%%dark.tif", 7) == "50%dark.tif" && !is_numbered_name("%%03d"));
+  for (const char* const name :
+       {"100%.tif", "%s%n%x%%.png", "%0999999999d.tif", "%", "%0", "my%20data.tif", "5%up.tif"})
     fail_unless(!is_numbered_name(name) && numbered_name(name, 7) == name);
 }
 GST_END_TEST
