@@ -21,6 +21,10 @@ Stored load(Bytes row, size_t index) {
   return sample;
 }
 
+float load_signed_byte(Bytes row, size_t index) {
+  return load<int8_t>(row, index);
+}
+
 // Samples that do not fill whole bytes are packed with their highest bit first.
 unsigned load_bits(Bytes row, size_t index, size_t bits) {
   const size_t end = (index + 1) * bits;
@@ -171,7 +175,7 @@ class TiffDecoder : public Decoder {
     else if (bits_ == 32)
       convert(out, load<int32_t>);
     else
-      bits_ == 16 ? convert(out, load<int16_t>) : convert(out, load<int8_t>);
+      bits_ == 16 ? convert(out, load<int16_t>) : convert(out, load_signed_byte);
   }
 
   const InputFile& file_;

@@ -83,7 +83,8 @@ def test_an_example_reads_what_a_launch_line_stores(example, settings):
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_an_example_reports_an_error(example):
     done = run_with_library([*example, "pixel-rate=900000000"])
-    assert done.returncode == 1 and "Set pixel-rate=" in done.stdout and "Traceback" not in done.stdout
+    assert done.returncode == 1 and "Set pixel-rate=" in done.stdout
+    assert "Traceback" not in done.stdout
 
 
 @needs_typelib

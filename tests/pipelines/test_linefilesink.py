@@ -43,8 +43,8 @@ def read(output):
 
 def record_from_pipe(output, lines):
     """Starts a recording, gives it the lines, and returns once they are in the file."""
-    process = subprocess.Popen(command(f"fdsrc ! {parser()} ! linefilesink location={output}", "-q"),
-                               stdin=subprocess.PIPE)
+    pipeline = f"fdsrc ! {parser()} ! linefilesink location={output}"
+    process = subprocess.Popen(command(pipeline, "-q"), stdin=subprocess.PIPE)
     process.stdin.write(lines.tobytes())
     process.stdin.flush()
     deadline = time.monotonic() + 120

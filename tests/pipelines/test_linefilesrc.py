@@ -79,10 +79,11 @@ def test_tiff_in_every_layout(order, dtype):
 
 def test_tiff_in_every_lossless_compression():
     expected = {}
-    for dtype, options in [(np.uint16, "-c lzw"), (np.uint16, "-B -c lzw:2"), (np.uint8, "-c lzw:2"),
-                           (np.uint16, "-c packbits"), (np.uint16, "-c zstd"), (np.uint8, "-c lzma"),
-                           (np.float32, "-c zip:3"), (np.uint16, "-t -w 16 -l 16 -c lzw"),
-                           (np.uint8, "-p separate -c lzw"), (np.uint8, "-f lsb2msb -c none")]:
+    for dtype, options in [
+            (np.uint16, "-c lzw"), (np.uint16, "-B -c lzw:2"), (np.uint8, "-c lzw:2"),
+            (np.uint16, "-c packbits"), (np.uint16, "-c zstd"), (np.uint8, "-c lzma"),
+            (np.float32, "-c zip:3"), (np.uint16, "-t -w 16 -l 16 -c lzw"),
+            (np.uint8, "-p separate -c lzw"), (np.uint8, "-f lsb2msb -c none")]:
         name = f"{len(expected)}.tif"
         expected[name] = noise(dtype, 3)
         tifffile.imwrite("plain.tif", expected[name], photometric="rgb")
@@ -202,8 +203,8 @@ def test_of_several_pictures_the_first_is_played_with_a_warning():
 
 
 def png_of_size(width, height):
-    def chunk(content):
-        return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
     return (png.signature + chunk(b"IHDR" + struct.pack(">IIBBBBB", width, height, 16, 2, 0, 0, 1))
             + chunk(b"IDAT" + zlib.compress(bytes(100))) + chunk(b"IEND"))
 
@@ -292,8 +293,9 @@ def peak_bytes(pipeline):
     return 1024 * int(done.stdout)
 
 
-@pytest.mark.parametrize("output, lines", [("out.tif", 16384), ("out.tif compression=deflate", 16384),
-                                           ("out.png", 16384), ("out.csv", 4096)])
+@pytest.mark.parametrize("output, lines", [
+    ("out.tif", 16384), ("out.tif compression=deflate", 16384), ("out.png", 16384),
+    ("out.csv", 4096)])
 def test_memory_stays_flat_both_ways(output, lines):
     def peaks(count):
         return np.array([

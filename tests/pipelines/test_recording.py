@@ -103,7 +103,8 @@ def test_tcp_gives_the_same_as_one_pipeline(stream_size):
     with started("sender", f"{SEND} ! tcpserversink host=127.0.0.1 port=0 fdsrc ! fakesink",
                  "-v", "--gst-debug=tcpserversink:DEBUG") as sender:
         port = listening_port(sender)
-        with started("receiver", f"tcpclientsrc host=127.0.0.1 port={port} ! {RECEIVE}") as receiver:
+        client = f"tcpclientsrc host=127.0.0.1 port={port} ! {RECEIVE}"
+        with started("receiver", client) as receiver:
             sender.wait_to_print("added new client")
             sender.popen.stdin.close()
             assert_same_as_one_pipeline(sender, receiver, stream_size)
