@@ -129,19 +129,21 @@ GstFlowReturn StreamDecoder::chain(BufferPtr buffer) {
   for (guint index = 0; index < gst_buffer_n_memory(buffer.get()); ++index) {
     GstMemory* const memory = gst_buffer_peek_memory(buffer.get(), index);
     GstMapInfo map;
-    if (!gst_memory_map(memory, &map, GST_MAP_READ)) {
-      GST_ELEMENT_ERROR(element_, RESOURCE, READ, ("A buffer cannot be mapped."), (nullptr));
-      return GST_FLOW_ERROR;
-    }
+    const bool is_mapped = gst_memory_map(memory, &map, GST_MAP_READ);
     const bool decoded = guard(element_, [&] {
+      if (!is_mapped) {
+        throw Error(Error::Kind::read, "A buffer cannot be mapped.",
+                    "Have the element before this one give system memory.");
+      }
       for (size_t at = 0; at < map.size && flow_ == GST_FLOW_OK; at += piece_bytes) {
         decoder_->append(std::as_bytes(std::span(map.data + at, MIN(piece_bytes, map.size - at))));
         decode();
       }
     });
-    gst_memory_unmap(memory, &map);
+    if (is_mapped)
+      gst_memory_unmap(memory, &map);
     if (!decoded)
-      flow_ = GST_FLOW_ERROR;
+      return flow_ = GST_FLOW_ERROR;
   }
   return flow_;
 }
