@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Real photographs, and ways to send arrays through a pipeline as another maker's camera would."""
 import importlib.util
+import re
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,11 @@ def scan(pipeline):
 
 def through(filters, picture, height=1):
     return scan(f"{raw_source(to_counts(picture), height)} ! {filters}")
+
+
+def posted_delays(printed):
+    """The estimates in what gst-launch-1.0 -m printed."""
+    return [float(delay) for delay in re.findall(r"linergbalign, delay=\(double\)([^,]+)", printed)]
 
 
 def rms(values):

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The three geometry filters behind the simulator, set up by the stream's description."""
-import re
-
 import numpy as np
 import pytest
 import tifffile
 from scipy import ndimage
 
 from launch import launch
-from photos import photo, rms, roundness, scan, shift_between
+from photos import photo, posted_delays, rms, roundness, scan, shift_between
 
 IDEAL = "sim-flaws=false sim-noise=false sim-shading=0 lines-per-buffer=16"
 KLI = f"linescansrc sensor=kli-8023 offset-x=3900 width=200 {IDEAL} sim-scene=scene.tif"
@@ -42,9 +40,9 @@ def test_colours_align_at_any_speed(travel):
 def test_estimate(delay):
     write_scene(across(photo("camera.png")[100:400], 8002))
     direction = "forward" if delay > 0 else "reverse"
-    printed = launch(f"{KLI} sim-noise=true sim-speed={12 / abs(delay)} sim-direction={direction} ! "
-                     "linergbalign delay=0 estimate=true ! fakesink", "-m")
-    found = [float(value) for value in re.findall(r"linergbalign, delay=\(double\)([^,]+)", printed)]
+    printed = launch(f"{KLI} sim-noise=true sim-speed={12 / abs(delay)} sim-direction={direction} "
+                     "! linergbalign delay=0 estimate=true ! fakesink", "-m")
+    found = posted_delays(printed)
     assert found and all(abs(value - delay) < 0.1 for value in found)
 
 

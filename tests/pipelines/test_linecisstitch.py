@@ -33,11 +33,12 @@ def test_fifteen_dies_are_true_from_end_to_end(width, gap, stitched):
     result = through(f"linecisstitch die-width={width} gap={gap}",
                      sample(scene, die_positions(15, width, gap)))
     assert result.shape == (60, stitched)
-    shifts = [shift_between(result[:, first:first + width], scene[:, :-1][:, first:first + width], 1)
+    scene = scene[:, :-1]
+    shifts = [shift_between(result[:, first:first + width], scene[:, first:first + width], 1)
               for first in range(0, stitched - width // 2, width // 2)]
     print(f"off by {max(map(abs, shifts)):.4f} pixel")
     assert max(map(abs, shifts)) < 0.1
-    assert rms(result - scene[:, :-1]) < 0.01 * scene.mean()
+    assert rms(result - scene) < 0.01 * scene.mean()
 
 
 @pytest.mark.parametrize("mode, height", [("L", 1), ("RGB", 8)])

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """linergbalign on photographs that NumPy and SciPy have sampled as a trilinear sensor would."""
 import math
-import re
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from scipy import ndimage
 from scipy.interpolate import make_interp_spline
 
 from launch import launch
-from photos import photo, raw_source, rms, scan, shift_between, through, to_counts
+from photos import photo, posted_delays, raw_source, rms, scan, shift_between, through, to_counts
 
 PHOTOS = ["astronaut.png", "coffee.png", "chelsea.png"]
 
@@ -37,7 +36,7 @@ def stagger(scene, delay):
 def estimates(raw, properties=""):
     printed = launch(f"{raw_source(to_counts(raw))} ! linergbalign estimate=true {properties} ! "
                      "linefilesink location=out.tif", "-m")
-    return [float(delay) for delay in re.findall(r"linergbalign, delay=\(double\)([^,]+)", printed)]
+    return posted_delays(printed)
 
 
 @pytest.mark.parametrize("kind, height", [("u1", 1), ("u1", 7), ("<u2", 1), ("<u2", 29)])
@@ -100,5 +99,6 @@ def test_parallax():
     aligned = through("linergbalign parallax=1.5", raw)
     for part in (np.s_[:, 4:100], np.s_[:, 200:300], np.s_[:, 500:596]):
         for colour in range(3):
-            assert abs(shift_between(aligned[part][..., colour], scene[part][..., colour], 1)) < 0.03
+            shift = shift_between(aligned[part][..., colour], scene[part][..., colour], 1)
+            assert abs(shift) < 0.03
     assert rms(aligned - scene) < rms(raw - scene) / 5
