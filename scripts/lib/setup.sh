@@ -49,18 +49,20 @@ install_packages() {
     apt-get install -qq --yes --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# build FOLDER [MESON OPTION...]
-build() {
-  local folder=$1 log
+# configure FOLDER [MESON OPTION...]
+# A unity build takes a third of the time, and so does clang-tidy on it.
+configure() {
+  local folder=$1 log action=(-Ddebug=false -Dunity=on -Dunity_size=12)
   shift
-  local action=(-Ddebug=false)
   [[ -f $folder/build.ninja ]] && action=(--reconfigure)
-  if [[ ! -f $folder/build.ninja ]] || (($#)); then
-    log=$(meson setup "${action[@]}" "$@" "$folder" "$root" 2>&1) || {
-      echo "$log" >&2
-      return 1
-    }
-  fi
-  echo "Building in $folder"
-  if [[ -t 1 ]]; then ninja -C "$folder"; else ninja --quiet -C "$folder"; fi
+  log=$(meson setup "${action[@]}" "$@" "$folder" "$root" 2>&1) || {
+    echo "$log" >&2
+    return 1
+  }
+}
+
+# build FOLDER [TARGET...]
+build() {
+  echo "Building in $1"
+  if [[ -t 1 ]]; then ninja -C "$@"; else ninja --quiet -C "$@"; fi
 }

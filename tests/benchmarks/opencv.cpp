@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "tests/benchmarks/opencv.h"
+
+#include <array>
+#include <opencv2/imgproc.hpp>
+
+namespace linescan::bench {
+namespace {
+
+constexpr double gain_unit = 16384;
+
+// Cubic Lagrange weights for the samples at -1, 0, 1 and 2, as a column.
+cv::Matx41f cubic(double t) {
+  return cv::Matx41d(-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2,
+                     -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6);
+}
+
+// Both read the rows or columns around `in` from the matrix that it is part of.
+void filter(bool separable, const cv::Mat& in, const cv::Mat& out, const cv::Matx41f& weights,
+            bool across = false) {
+  const cv::Point anchor = across ? cv::Point(1, 0) : cv::Point(0, 1);
+  const cv::Mat taps(across ? 1 : 4, across ? 4 : 1, CV_32F, const_cast<float*>(weights.val));
+  static const cv::Mat one = cv::Mat::ones(1, 1, CV_32F);
+  if (separable)
+    cv::sepFilter2D(in, out, -1, across ? taps : one, across ? one : taps, anchor, 0,
+                    cv::BORDER_REPLICATE);
+  else
+    cv::filter2D(in, out, -1, taps, anchor, 0, cv::BORDER_REPLICATE);
+}
+
+// The latest rows, next to each other in memory.
+class History {
+ public:
+  History(int kept, int width, int type)
+      : rows_(cv::Mat::zeros(kept + 192, width, type)), kept_(kept), end_(kept) {}
+
+  // Returns where to write them.
+  cv::Mat append(int count) {
+    if (end_ + count > rows_.rows) {
+      rows_.rowRange(end_ - kept_, end_).copyTo(rows_.rowRange(0, kept_));
+      end_ = kept_;
+    }
+    end_ += count;
+    return latest(count, 0);
+  }
+  cv::Mat latest(int count, int age) const {
+    return rows_.rowRange(end_ - age - count, end_ - age);
+  }
+
+ private:
+  cv::Mat rows_;
+  int kept_;
+  int end_;
+};
+
+// 16-bit tables, which is the fastest form, as high as `table_rows`.
+class Correction {
+ public:
+  Correction(const Shape& shape, int table_rows) {
+    const References references(shape);
+    cv::Mat gain;
+    cv::subtract(references.flat, references.dark, gain, cv::noArray(), CV_64F);
+    cv::divide(0.9 * 65535 * gain_unit, gain, gain);
+    gain.convertTo(gain, shape.type());
+    cv::Mat dark = references.dark.clone();
+    for (int x = 0; shape.is_colour && x < shape.width; ++x) {
+      dark.at<cv::Vec4w>(x)[3] = 0;
+      gain.at<cv::Vec4w>(x)[3] = gain_unit;
+    }
+    dark_ = cv::repeat(dark, table_rows, 1);
+    gain_ = cv::repeat(gain, table_rows, 1);
+  }
+
+  void apply(const cv::Mat& in, const cv::Mat& out) const {
+    for (int y = 0; y < in.rows; y += dark_.rows) {
+      const cv::Mat part = out.rowRange(y, y + dark_.rows);
+      cv::subtract(in.rowRange(y, y + dark_.rows), dark_, part);
+      cv::multiply(part, gain_, part, 1 / gain_unit);
+    }
+  }
+
+ private:
+  cv::Mat dark_;
+  cv::Mat gain_;
+};
+
+cv::Mat new_block(const Shape& shape, int rows) {
+  return cv::Mat::zeros(rows, shape.width, shape.type());
+}
+
+// Hands on the frame when it is full.
+struct Frame {
+  cv::Mat rows;
+  int filled = 0;
+
+  template <typename Fill>
+  void add(int count, const Consumer& out, Fill fill) {
+    fill(rows.rowRange(filled, filled + count));
+    filled = (filled + count) % rows.rows;
+    if (filled == 0)
+      out(rows);
+  }
+};
+
+}  // namespace
+
+Ways opencv_dark_flat_in_place(const Shape& shape, const Consumer& out) {
+  Ways ways;
+  for (const int table_rows : {1, shape.block_rows}) {
+    ways.emplace_back([out, correction = Correction(shape, table_rows)](const cv::Mat& block) {
+      correction.apply(block, block);
+      out(block);
+    });
+  }
+  return ways;
+}
+
+Ways opencv_dark_flat(const Shape& shape, const Consumer& out) {
+  Ways ways;
+  for (const int table_rows : {1, shape.block_rows}) {
+    ways.emplace_back([out, correction = Correction(shape, table_rows),
+                       result = new_block(shape, shape.block_rows)](const cv::Mat& block) {
+      correction.apply(block, result);
+      out(result);
+    });
+  }
+  return ways;
+}
+
+Ways opencv_average(const Shape& shape, const Consumer& out) {
+  const cv::Mat zero = cv::Mat::zeros(1, shape.width, CV_32FC(CV_MAT_CN(shape.type())));
+  Ways ways{[out, sum = zero.clone(), mean = cv::Mat(), reads = 0](const cv::Mat& block) mutable {
+    for (int y = 0; y < block.rows; ++y) {
+      if (reads == 0)
+        block.row(y).convertTo(sum, CV_32F);
+      else
+        cv::accumulate(block.row(y), sum);
+      reads = (reads + 1) % averaged_reads;
+      if (reads == 0) {
+        sum.convertTo(mean, CV_16U, 1.0 / averaged_reads);
+        out(mean);
+      }
+    }
+  }};
+  if (shape.block_rows % averaged_reads == 0) {
+    ways.emplace_back([out, sum = cv::Mat(), mean = cv::Mat()](const cv::Mat& block) mutable {
+      for (int y = 0; y < block.rows; y += averaged_reads) {
+        cv::reduce(block.rowRange(y, y + averaged_reads), sum, 0, cv::REDUCE_SUM, CV_32F);
+        sum.convertTo(mean, CV_16U, 1.0 / averaged_reads);
+        out(mean);
+      }
+    });
+  }
+  return ways;
+}
+
+Ways opencv_align(const Shape& shape, const Consumer& out) {
+  constexpr int green_rows = static_cast<int>(fractional_delay);
+  constexpr int blue_rows = static_cast<int>(2 * fractional_delay);
+  constexpr int lag = blue_rows + 2;
+  const int rows = shape.block_rows;
+  const auto history = [&] { return History(lag + 2, shape.width, CV_16UC1); };
+  const auto plane = [&] { return cv::Mat(rows, shape.width, CV_16UC1); };
+  Ways ways;
+  for (const bool separable : {false, true}) {
+    ways.emplace_back([=, colours = std::array{history(), history(), history()}, green = plane(),
+                       blue = plane(), alpha = plane(), result = new_block(shape, rows),
+                       seen = 0L](const cv::Mat& block) mutable {
+      std::array split{colours[0].append(rows), colours[1].append(rows), colours[2].append(rows),
+                       alpha};
+      cv::split(block, split.data());
+      filter(separable, colours[1].latest(rows, lag - green_rows), green,
+             cubic(fractional_delay - green_rows));
+      filter(separable, colours[2].latest(rows, lag - blue_rows), blue,
+             cubic(2 * fractional_delay - blue_rows));
+      const std::array planes{colours[0].latest(rows, lag), green, blue, alpha};
+      cv::merge(planes.data(), planes.size(), result);
+      seen += rows;
+      if (seen > lag)
+        out(result.rowRange(std::max(0L, rows + lag - seen), rows));
+    });
+  }
+  return ways;
+}
+
+int die_width_of(const Shape& shape) {
+  if (shape.is_colour)
+    return shape.width / 2;
+  return shape.width % 688 == 0 ? 688 : shape.width / 8;
+}
+
+// With half a pixel missing at each joint, every other die lies between the output's pixels.
+Ways opencv_stitch(const Shape& shape, const Consumer& out) {
+  const int die = die_width_of(shape);
+  const int dies = shape.width / die;
+  Ways ways;
+  for (const bool separable : {false, true}) {
+    ways.emplace_back([=, result = cv::Mat(shape.block_rows, shape.width + dies / 2, shape.type())](
+                          const cv::Mat& block) {
+      for (int i = 0; i < dies; ++i) {
+        const int first = i * die;
+        const int place = first + i / 2;
+        if (i % 2 == 0) {
+          block.colRange(first, first + die).copyTo(result.colRange(place, place + die));
+        } else {
+          filter(separable, block.colRange(first - 1, first + die),
+                 result.colRange(place, place + die + 1), cubic(0.5), true);
+        }
+      }
+      out(result);
+    });
+  }
+  return ways;
+}
+
+Ways opencv_resample(const Shape& shape, const Consumer& out) {
+  Ways ways;
+  for (const bool separable : {false, true}) {
+    ways.emplace_back([=, history = History(4, shape.width, shape.type()),
+                       line = new_block(shape, 1), seen = 0L,
+                       lines = 0L](const cv::Mat& block) mutable {
+      block.copyTo(history.append(block.rows));
+      seen += block.rows;
+      for (;; ++lines) {
+        const long row = lines * counts_a_line / counts_a_row;
+        if (row + 2 >= seen)
+          break;
+        filter(separable, history.latest(1, seen - 1 - row), line,
+               cubic(1.0 * (lines * counts_a_line % counts_a_row) / counts_a_row));
+        out(line);
+      }
+    });
+  }
+  return ways;
+}
+
+Ways opencv_assemble(const Shape& shape, const Consumer& out) {
+  return {[out, frame = Frame{new_block(shape, frame_rows)}](const cv::Mat& block) mutable {
+    frame.add(block.rows, out, [&](const cv::Mat& rows) { block.copyTo(rows); });
+  }};
+}
+
+// The corrected rows wait in a ring, from which each colour is copied into the frame.
+Ways opencv_colour_chain(const Shape& shape, const Consumer& out) {
+  constexpr int ring_rows = 2 * whole_delay + 1;
+  const auto mask = [&](const cv::Scalar& channels) {
+    return cv::Mat(1, shape.width, CV_8UC4, channels);
+  };
+  Ways ways;
+  for (const bool masked : {false, true}) {
+    ways.emplace_back([=, correction = Correction(shape, 1), ring = new_block(shape, ring_rows),
+                       frame = Frame{new_block(shape, frame_rows)}, red = mask({255, 0, 0, 0}),
+                       green = mask({0, 255, 0, 0}), seen = 0L](const cv::Mat& block) mutable {
+      for (int y = 0; y < block.rows; ++y, ++seen) {
+        correction.apply(block.row(y), ring.row(seen % ring_rows));
+        if (seen < ring_rows - 1)
+          continue;
+        const std::array from{ring.row((seen + 1) % ring_rows),
+                              ring.row((seen - whole_delay) % ring_rows),
+                              ring.row(seen % ring_rows)};
+        frame.add(1, out, [&](cv::Mat row) {
+          constexpr std::array pairs{0, 0, 5, 1, 10, 2, 11, 3};
+          if (!masked)
+            return cv::mixChannels(from.data(), from.size(), &row, 1, pairs.data(), 4);
+          from[2].copyTo(row);
+          from[1].copyTo(row, green);
+          from[0].copyTo(row, red);
+        });
+      }
+    });
+  }
+  return ways;
+}
+
+}  // namespace linescan::bench
