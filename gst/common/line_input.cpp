@@ -13,10 +13,12 @@ bool is_padding(const LineRecord& record) {
 }
 
 // Device times place the rows more exactly than equal shares, if they are all there and in order.
+// The difference is signed, so that the clock may wrap.
 bool has_device_times(std::span<const LineRecord> records) {
-  uint64_t previous = 0;
+  uint64_t previous = records.front().device_time_ns;
   for (const LineRecord& record : records) {
-    if (record.device_time_ns == unknown_time || record.device_time_ns < previous)
+    if (record.device_time_ns == unknown_time ||
+        static_cast<int64_t>(record.device_time_ns - previous) < 0)
       return false;
     previous = record.device_time_ns;
   }
