@@ -3,15 +3,29 @@
 
 #include <unistd.h>
 
+#include <cstring>
 #include <new>
+
+#include "gst/common/owners.h"
 
 namespace linescan {
 namespace {
 
+// A message may quote a value of any length, which must not bury the remedy at its end.
+gchar* abridged(const char* message) {
+  constexpr size_t kept_at_each_end = 490;
+  const size_t length = std::strlen(message);
+  if (length <= 2 * kept_at_each_end)
+    return g_strdup(message);
+  return g_strdup_printf("%.*s[...]%s", static_cast<int>(kept_at_each_end), message,
+                         message + length - kept_at_each_end);
+}
+
 void post(GstElement* element, GstMessageType type, GQuark domain, int code, const char* message) {
   // File names need not be UTF-8, but messages must be.
-  gst_element_message_full(element, type, domain, code, g_utf8_make_valid(message, -1), nullptr,
-                           __FILE__, GST_FUNCTION, __LINE__);
+  gchar* const valid = g_utf8_make_valid(StringPtr(abridged(message)).get(), -1);
+  gst_element_message_full(element, type, domain, code, valid, nullptr, __FILE__, GST_FUNCTION,
+                           __LINE__);
 }
 
 // gst-launch-1.0 hangs on an error that a streaming thread posts before its main loop runs, and a
