@@ -6,7 +6,7 @@ foreach part : ['support', 'core', 'core/files', 'core/stream', 'core/correct', 
                 'core/framing', 'core/view', 'core/measure', 'hal/sensors', 'hal/sim', 'hal/usb',
                 'hal/sts', 'hal/bridge', 'gst/common', 'gst/linescansrc', 'gst/linescanproc/correct',
                 'gst/linescanproc/geometry', 'gst/linescanproc/view', 'gst/lineassemble',
-                'gst/linescanio', 'gateware']
+                'gst/linescanio', 'gst/robustness', 'gateware']
   if fs.exists(part / 'meson.build')
     subdir(part)
   endif

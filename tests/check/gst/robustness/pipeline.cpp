@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "tests/check/gst/robustness/pipeline.h"
+
+#include <condition_variable>
+#include <cstring>
+#include <mutex>
+#include <stdexcept>
+
+#include "core/text.h"
+
+namespace linescan::test {
+namespace {
+
+// Long enough for a loaded machine under a sanitizer.
+constexpr int64_t patience_us = 90 * G_TIME_SPAN_SECOND;
+constexpr size_t longest_clear_message = 1000;
+
+Failure parse_failure(GstMessage* message) {
+  GError* error = nullptr;
+  gst_message_parse_error(message, &error, nullptr);
+  Failure failure{error->domain, error->code, G_OBJECT_TYPE_NAME(message->src), error->message};
+  g_error_free(error);
+  return failure;
+}
+
+}  // namespace
+
+void require(bool condition, const std::string& complaint) {
+  if (!condition)
+    throw std::runtime_error(complaint);
+}
+
+size_t process_bytes(const std::string& field) {
+  gchar* contents = nullptr;
+  require(g_file_get_contents("/proc/self/status", &contents, nullptr, nullptr), "No /proc.");
+  const StringPtr status(contents);
+  const char* const line = std::strstr(contents, (field + ":").c_str());
+  return 1024 * g_ascii_strtoull(line + field.size() + 1, nullptr, 10);
+}
+
+bool Failure::is_clear() const {
+  const bool is_vague = domain == GST_LIBRARY_ERROR || domain == GST_CORE_ERROR ||
+                        (domain == GST_STREAM_ERROR && code == GST_STREAM_ERROR_FAILED);
+  return !is_vague && element.starts_with("GstLine") && message.size() <= longest_clear_message &&
+         message.find(". ") != std::string::npos && message.ends_with('.');
+}
+
+bool Failure::is_lack_of_memory() const {
+  return message.find("not enough memory") != std::string::npos;
+}
+
+struct Pipeline::Heard {
+  std::mutex mutex;
+  std::condition_variable changed;
+  bool ended = false;
+  std::optional<Failure> failure;
+
+  static GstBusSyncReply hear(GstBus* /*bus*/, GstMessage* posted, gpointer data) {
+    const MessagePtr message(posted);
+    if (message->type != GST_MESSAGE_ERROR && message->type != GST_MESSAGE_EOS)
+      return GST_BUS_DROP;
+    auto& heard = *static_cast<Heard*>(data);
+    const std::lock_guard lock(heard.mutex);
+    if (message->type == GST_MESSAGE_ERROR && !heard.failure)
+      heard.failure = parse_failure(posted);
+    heard.ended = true;
+    heard.changed.notify_all();
+    return GST_BUS_DROP;
+  }
+};
+
+Pipeline::Pipeline(const std::string& launch_line) : heard_(std::make_unique<Heard>()) {
+  GError* error = nullptr;
+  GstElement* const parsed =
+      gst_parse_launch_full(launch_line.c_str(), nullptr, GST_PARSE_FLAG_FATAL_ERRORS, &error);
+  if (!parsed)
+    throw std::runtime_error(text(error->message, ": ", launch_line));
+  pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(parsed)));
+  gst_bus_set_sync_handler(GST_ELEMENT_BUS(parsed), Heard::hear, heard_.get(), nullptr);
+}
+
+Pipeline::~Pipeline() {
+  set_state(GST_STATE_NULL);
+}
+
+GstElement* Pipeline::element(const char* name) const {
+  // The pipeline keeps it alive.
+  const ObjectPtr<GstElement> found(gst_bin_get_by_name(GST_BIN(get()), name));
+  require(found != nullptr, text("There is no element called ", name, "."));
+  return found.get();
+}
+
+uint64_t Pipeline::counter(const char* element_name, const char* field) const {
+  GstStructure* stats = nullptr;
+  g_object_get(element(element_name), "stats", &stats, nullptr);
+  guint64 count = 0;
+  require(gst_structure_get_uint64(StructurePtr(stats).get(), field, &count),
+          text(element_name, " does not count ", field, "."));
+  return count;
+}
+
+void Pipeline::watch(const char* element_name, const char* pad_name,
+                     std::function<void(GstBuffer*)> see) {
+  using Watcher = decltype(see);
+  const ObjectPtr<GstPad> pad(gst_element_get_static_pad(element(element_name), pad_name));
+  gst_pad_add_probe(
+      pad.get(), GST_PAD_PROBE_TYPE_BUFFER,
+      [](GstPad*, GstPadProbeInfo* info, gpointer watcher) {
+        (*static_cast<Watcher*>(watcher))(GST_PAD_PROBE_INFO_BUFFER(info));
+        return GST_PAD_PROBE_OK;
+      },
+      new Watcher(std::move(see)), [](gpointer watcher) { delete static_cast<Watcher*>(watcher); });
+}
+
+void Pipeline::wait(const std::function<bool()>& done, const std::function<uint64_t()>& progress) {
+  uint64_t reached = 0;
+  int64_t reached_us = g_get_monotonic_time();
+  while (!done || !done()) {
+    if (progress && progress() != reached) {
+      reached = progress();
+      reached_us = g_get_monotonic_time();
+    }
+    require(g_get_monotonic_time() - reached_us < patience_us, "The pipeline hangs.");
+    std::unique_lock lock(heard_->mutex);
+    const std::chrono::milliseconds pause(done ? 2 : 500);
+    if (heard_->changed.wait_for(lock, pause, [&] { return heard_->ended; }))
+      return;
+  }
+}
+
+std::optional<Failure> Pipeline::run() {
+  set_state(GST_STATE_PLAYING);
+  wait({});
+  set_state(GST_STATE_NULL);
+  return failure();
+}
+
+void Pipeline::forget_end() {
+  const std::lock_guard lock(heard_->mutex);
+  heard_->ended = false;
+  heard_->failure.reset();
+}
+
+std::optional<Failure> Pipeline::failure() const {
+  const std::lock_guard lock(heard_->mutex);
+  return heard_->failure;
+}
+
+void Pipeline::require_no_failure() const {
+  if (const auto first = failure())
+    throw std::runtime_error(text(first->element, " failed: ", first->message));
+}
+
+}  // namespace linescan::test
