@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Tells ThreadSanitizer how GLib and GStreamer order their threads.
+//
+// It sees pthread's locks, but neither GLib's futexes nor the atomic operations in libraries that
+// were built without it. These functions take the place of the libraries' own, call them, and
+// declare the order that they guarantee. Nothing is suppressed.
+#include <dlfcn.h>
+#include <gst/gst.h>
+#include <sanitizer/tsan_interface.h>
+
+#define ORIGINAL(function) \
+  static const auto original = reinterpret_cast<decltype(&(function))>(dlsym(RTLD_NEXT, #function))
+
+namespace {
+
+// Whoever drops the last reference sees what the other owners did.
+void give_up(void* object) {
+  __tsan_release(object);
+  __tsan_acquire(object);
+}
+
+}  // namespace
+
+extern "C" {
+
+void g_mutex_lock(GMutex* mutex) {
+  ORIGINAL(g_mutex_lock);
+  original(mutex);
+  __tsan_acquire(mutex);
+}
+
+gboolean g_mutex_trylock(GMutex* mutex) {
+  ORIGINAL(g_mutex_trylock);
+  const gboolean locked = original(mutex);
+  if (locked)
+    __tsan_acquire(mutex);
+  return locked;
+}
+
+void g_mutex_unlock(GMutex* mutex) {
+  ORIGINAL(g_mutex_unlock);
+  __tsan_release(mutex);
+  original(mutex);
+}
+
+void g_cond_wait(GCond* cond, GMutex* mutex) {
+  ORIGINAL(g_cond_wait);
+  __tsan_release(mutex);
+  original(cond, mutex);
+  __tsan_acquire(mutex);
+}
+
+gboolean g_cond_wait_until(GCond* cond, GMutex* mutex, gint64 end_time) {
+  ORIGINAL(g_cond_wait_until);
+  __tsan_release(mutex);
+  const gboolean signalled = original(cond, mutex, end_time);
+  __tsan_acquire(mutex);
+  return signalled;
+}
+
+// The matching load is inlined into our own code.
+void(g_once_init_leave)(volatile void* location, gsize result) {
+  ORIGINAL(g_once_init_leave);
+  __tsan_release(const_cast<void*>(location));
+  original(location, result);
+}
+
+void gst_mini_object_unref(GstMiniObject* object) {
+  ORIGINAL(gst_mini_object_unref);
+  give_up(object);
+  original(object);
+}
+
+gboolean gst_mini_object_is_writable(const GstMiniObject* object) {
+  ORIGINAL(gst_mini_object_is_writable);
+  const gboolean is_only_owner = original(object);
+  if (is_only_owner)
+    __tsan_acquire(const_cast<GstMiniObject*>(object));
+  return is_only_owner;
+}
+
+void g_object_unref(gpointer object) {
+  ORIGINAL(g_object_unref);
+  give_up(object);
+  original(object);
+}
+
+// Pixels pass through a pool's lock-free queue, and can be mapped for writing only after every
+// other mapping has ended.
+gboolean gst_buffer_map(GstBuffer* buffer, GstMapInfo* info, GstMapFlags flags) {
+  ORIGINAL(gst_buffer_map);
+  const gboolean mapped = original(buffer, info, flags);
+  if (mapped && (flags & GST_MAP_WRITE))
+    __tsan_acquire(info->memory);
+  return mapped;
+}
+
+void gst_buffer_unmap(GstBuffer* buffer, GstMapInfo* info) {
+  ORIGINAL(gst_buffer_unmap);
+  if (info->memory)
+    __tsan_release(info->memory);
+  original(buffer, info);
+}
+
+}  // extern "C"
