@@ -3,7 +3,7 @@
 //
 // It sees pthread's locks, but neither GLib's futexes nor the atomic operations in libraries that
 // were built without it. These functions take the place of the libraries' own, call them, and
-// declare the order that they guarantee. Nothing is suppressed.
+// declare the order that they guarantee.
 #include <dlfcn.h>
 #include <gst/gst.h>
 #include <sanitizer/tsan_interface.h>
@@ -19,9 +19,39 @@ void give_up(void* object) {
   __tsan_acquire(object);
 }
 
+struct PoolWork {
+  GFunc function;
+  gpointer user_data;
+};
+
+void run_pool_task(gpointer task, gpointer work) {
+  __tsan_acquire(task);
+  const auto [function, user_data] = *static_cast<PoolWork*>(work);
+  function(task, user_data);
+}
+
 }  // namespace
 
 extern "C" {
+
+// Memory that a library allocates and frees under locks that cannot be seen from outside: the links
+// of a thread pool's queue, and the font cache. Neither calls our code.
+const char* __tsan_default_suppressions() {
+  return "race:^g_queue_pop_tail$\nrace:libfontconfig.so\n";
+}
+
+// GStreamer makes few pools, so a PoolWork is simply never freed.
+GThreadPool* g_thread_pool_new(GFunc func, gpointer user_data, gint max_threads, gboolean exclusive,
+                               GError** error) {
+  ORIGINAL(g_thread_pool_new);
+  return original(run_pool_task, new PoolWork{func, user_data}, max_threads, exclusive, error);
+}
+
+gboolean g_thread_pool_push(GThreadPool* pool, gpointer data, GError** error) {
+  ORIGINAL(g_thread_pool_push);
+  __tsan_release(data);
+  return original(pool, data, error);
+}
 
 void g_mutex_lock(GMutex* mutex) {
   ORIGINAL(g_mutex_lock);
