@@ -112,7 +112,8 @@ int64_t Rig::encoder_position(uint64_t exposure) const {
 }
 
 bool Rig::is_gate_open(uint64_t exposure) {
-  return scene_->blocks_gate(row_position(exposure, static_cast<double>(rows_.size() - 1) / 2));
+  const size_t leading_row = belt_.runs_backwards() ? rows_.size() - 1 : 0;
+  return scene_->blocks_gate(row_position(exposure, static_cast<double>(leading_row)));
 }
 
 void Rig::look(uint64_t exposure) {

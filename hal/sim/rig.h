@@ -32,7 +32,7 @@ class Rig {
   // How long the brightest pixel would take to fill its well.
   double time_to_saturate_us(uint64_t exposure);
   int64_t encoder_position(uint64_t exposure) const;
-  // Whether an object is under the middle row.
+  // Whether an object is under the row that meets it first.
   bool is_gate_open(uint64_t exposure);
   double temperature_c(uint64_t exposure) const;
   const Belt& belt() const { return belt_; }

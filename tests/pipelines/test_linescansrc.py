@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The simulated sensors, from a picture to a corrected scan of it."""
+from pathlib import Path
+
 import numpy as np
 import pytest
 import skimage.data
@@ -72,3 +74,13 @@ def test_lines_before_a_failure_reach_the_file(between):
 def test_a_width_of_one():
     assert record("cell-layout=active:1 num-lines=3").size == 3
     assert record("sensor=kli-8023 offset-x=8001 num-lines=3").size == 9
+
+
+@pytest.mark.parametrize("direction", ["forward", "reverse"])
+def test_the_gate_fits_the_aligned_colours(direction):
+    launch("linescansrc sensor=kli-8023 offset-x=4000 width=2 sim-scene=objects sim-objects=2 "
+           f"sim-object-max-length=50 sim-direction={direction} ! linergbalign ! "
+           "lineassemble trigger=gate height=0 ! linefilesink location=object%d.tif")
+    objects = [tifffile.imread(path) for path in Path().glob("object*.tif")]
+    assert len(objects) == 2
+    assert all(len(seen) >= 40 and seen.min() > 20000 for seen in objects)
