@@ -15,7 +15,7 @@ namespace {
 constexpr size_t max_sites = 128;
 constexpr size_t max_site_pixels = 8;
 // Partial sums, which let the compiler vectorise without changing the result.
-constexpr size_t lanes = 16;
+constexpr size_t partial_sums = 16;
 // Rows that one change is taken from.
 constexpr size_t change_rows = 4;
 // Fewer lines than this correlate by chance.
@@ -28,10 +28,10 @@ constexpr double rival_share = 0.9;
 constexpr double new_speed_lines = 0.5;
 
 double dot(const std::vector<float>& a, const std::vector<float>& b) {
-  std::array<float, lanes> sums{};
-  for (size_t i = 0; i < a.size(); i += lanes) {
+  std::array<float, partial_sums> sums{};
+  for (size_t i = 0; i < a.size(); i += partial_sums) {
 #pragma GCC unroll 1
-    for (size_t lane = 0; lane < lanes; ++lane)
+    for (size_t lane = 0; lane < partial_sums; ++lane)
       sums[lane] += a[i + lane] * b[i + lane];
   }
   return std::accumulate(sums.begin(), sums.end(), 0.0F);
@@ -62,7 +62,8 @@ DelayEstimator::DelayEstimator(const LineFormat& format, const std::array<size_t
     : format_(format), order_(order), sites_(std::min(format.width, max_sites)) {
   for (size_t place = 0; place < 3; ++place) {
     levels_[place].fill(std::vector<float>(sites_));
-    changes_[place].fill({std::vector<float>((sites_ + lanes - 1) / lanes * lanes)});
+    changes_[place].fill(
+        {std::vector<float>((sites_ + partial_sums - 1) / partial_sums * partial_sums)});
   }
 }
 
