@@ -80,7 +80,7 @@ def test_seams_are_matched_with_no_flat():
 def test_circles_are_round_and_colours_align_under_wobble(travel):
     rows, columns = np.ogrid[:200, :8002]
     write_scene(60000 / (1 + np.exp(np.minimum(np.hypot(rows - 100, columns - 4000) - 60, 50))))
-    result = scan(f"{KLI} exposure-time=800 sim-wobble=0.3 sim-wobble-period=170 {travel} ! "
+    result = scan(f"{KLI} sim-wobble=0.3 sim-wobble-period=170 {travel} ! "
                   "lineresample ! linergbalign")
     result -= result[:, :10].mean((0, 1))
     error = max(roundness(result[..., colour]) for colour in range(3))
