@@ -4,10 +4,7 @@
 #include "core/lines.h"
 #include "gst/common/properties.h"
 
-#define SETTING(member)                  \
-  [](ScanSettings & settings) -> auto& { \
-    return settings.member;              \
-  }
+#define SETTING(member) ([](ScanSettings & settings) -> auto& { return settings.member; })
 
 namespace linescan {
 namespace {

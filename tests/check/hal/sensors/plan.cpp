@@ -85,7 +85,8 @@ static void assert_advice_works(Request request) {
     else
       request.exposure_us.fill(value);
   }
-  ck_assert_str_eq(refusal(request).c_str(), "");
+  const std::string message = refusal(request);
+  fail_unless(message.empty(), "%s", message.c_str());
 }
 
 GST_START_TEST(the_advised_value_works) {
