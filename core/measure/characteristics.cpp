@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace linescan {
+namespace linescan::measure {
 namespace {
 
 using Columns = std::vector<size_t>;
@@ -173,4 +173,4 @@ Characteristics characteristics_of(const ProfileSet& profiles, const MeasureSett
   return found;
 }
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 #include "core/measure/response.h"
 #include "core/measure/uniformity.h"
 
-namespace linescan {
+namespace linescan::measure {
 
 // All profiles have one width. Only the first dark is required.
 struct ProfileSet {
@@ -57,4 +57,4 @@ std::vector<double> signal_of(const Profile& lit, const std::vector<Profile>& da
 
 Characteristics characteristics_of(const ProfileSet& profiles, const MeasureSettings& settings);
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-namespace linescan {
+namespace linescan::measure {
 
 ProfileAccumulator::ProfileAccumulator(const StreamFormat& format) : format_(format.line) {
   const int width = static_cast<int>(format_.width);
@@ -54,4 +54,4 @@ std::vector<Profile> ProfileAccumulator::profiles() const {
   return result;
 }
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 
 #include "core/description.h"
 
-namespace linescan {
+namespace linescan::measure {
 
 // One colour's active pixels, in counts.
 struct Profile {
@@ -37,4 +37,4 @@ class ProfileAccumulator {
   std::vector<Profile> sums_;
 };
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace linescan {
+namespace linescan::measure {
 
 std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, double saturation,
                                             LinearityRule rule) {
@@ -81,4 +81,4 @@ std::optional<Lag> lag_of(Values line_means) {
   return edges[(edges.size() - 1) / 2];
 }
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 
 #include "core/measure/statistics.h"
 
-namespace linescan {
+namespace linescan::measure {
 
 enum class LinearityRule {
   // Peak-to-peak distance from the best line over 5 to 75 % of saturation (ELIS-1024).
@@ -38,4 +38,4 @@ struct Lag {
 // From the dark-subtracted means of consecutive lines under a light that goes off, once or often.
 std::optional<Lag> lag_of(Values line_means);
 
-}  // namespace linescan
+}  // namespace linescan::measure

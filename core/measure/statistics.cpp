@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace linescan {
+namespace linescan::measure {
 
 double mean_of(Values values) {
   return values.empty() ? 0 : std::accumulate(values.begin(), values.end(), 0.0) / values.size();
@@ -65,4 +65,4 @@ StraightLine fit_line(std::span<const Point> points) {
   return {centre.y - slope * centre.x, slope};
 }
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-namespace linescan {
+namespace linescan::measure {
 
 using Values = std::span<const double>;
 
@@ -36,4 +36,4 @@ struct StraightLine {
 // By least squares. Level if the points all have the same x.
 StraightLine fit_line(std::span<const Point> points);
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace linescan {
+namespace linescan::measure {
 namespace {
 
 double ratio_or_zero(double part, double whole) {
@@ -99,4 +99,4 @@ std::optional<Contrast> line_pair_contrast(Values signal) {
   return Contrast{*period, quantile_of(contrasts, 0.9)};
 }
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 
 #include "core/measure/statistics.h"
 
-namespace linescan {
+namespace linescan::measure {
 
 // (highest - lowest) / mean.
 double total_nonuniformity(Values signal);
@@ -34,4 +34,4 @@ struct Contrast {
 // From a picture of even black and white bars. Empty if there are fewer than four pairs.
 std::optional<Contrast> line_pair_contrast(Values signal);
 
-}  // namespace linescan
+}  // namespace linescan::measure

@@ -8,6 +8,7 @@ from launch import BUILD
 os.environ.setdefault("GST_PLUGIN_PATH", str(BUILD / "gst"))
 os.environ.setdefault("GST_REGISTRY", str(BUILD / "tests" / "registry.bin"))
 os.environ.setdefault("G_DEBUG", "fatal-criticals")
+os.environ["PATH"] = f"{BUILD / 'tools' / 'characterize'}:{os.environ['PATH']}"
 
 
 @pytest.fixture(autouse=True)

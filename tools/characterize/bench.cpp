@@ -11,7 +11,7 @@
 #include "core/text.h"
 #include "tools/characterize/operator.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 constexpr double longest_exposure_us = 1e6;
@@ -153,4 +153,4 @@ Session measure_device(const Settings& settings, size_t lines) {
   return Bench(settings, lines).run();
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -4,9 +4,9 @@
 
 #include "tools/characterize/session.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 // `settings` are the user's, for linescansrc. Shows its progress on standard error.
 Session measure_device(const Settings& settings, size_t lines);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

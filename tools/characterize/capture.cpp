@@ -10,7 +10,7 @@
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_input.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 struct PipelineStopper {
@@ -110,4 +110,4 @@ Capture capture(const char* element, const Settings& settings, size_t max_lines,
   return result;
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

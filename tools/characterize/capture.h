@@ -9,7 +9,7 @@
 
 #include "core/measure/profile.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 // Property names and values, as gst-launch-1.0 takes them. A later one overrides an earlier one.
 using Settings = std::vector<std::pair<std::string, std::string>>;
@@ -26,4 +26,4 @@ struct Capture {
 Capture capture(const char* element, const Settings& settings, size_t max_lines,
                 const std::function<void(size_t)>& progress = {});
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

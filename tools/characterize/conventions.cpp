@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tools/characterize/conventions.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 Conventions conventions_of(const Sensor* sensor) {
   if (!sensor)
@@ -21,4 +21,4 @@ Conventions conventions_of(const Sensor* sensor) {
   return {};
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 #include "core/measure/response.h"
 #include "hal/sensors/sensor.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 struct Conventions {
   LinearityRule linearity = LinearityRule::distance_from_fit;
@@ -21,4 +21,4 @@ struct Conventions {
 // `sensor` may be null, for one that has no datasheet here.
 Conventions conventions_of(const Sensor* sensor);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

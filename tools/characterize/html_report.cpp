@@ -5,7 +5,7 @@
 #include "tools/characterize/plots.h"
 #include "tools/characterize/text_report.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 constexpr std::string_view page_style = R"(
@@ -74,4 +74,4 @@ std::string as_html(const Report& report) {
   return out + "</div>\n</html>\n";
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

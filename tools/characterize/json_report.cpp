@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "tools/characterize/report.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 std::string json_text(std::string_view raw) {
@@ -79,4 +79,4 @@ std::string as_json(const Report& report) {
               "\n  ],\n  \"curves\": [\n    ", curves, "\n  ]\n}\n");
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -12,7 +12,7 @@
 #include "tools/characterize/text_report.h"
 
 using namespace linescan;
-using namespace linescan::characterize;
+using namespace linescan::measure;
 
 namespace {
 
@@ -118,7 +118,7 @@ void check(const Arguments& arguments) {
   }
 }
 
-Session measure(const Arguments& arguments) {
+Session take_session(const Arguments& arguments) {
   if (arguments.recordings.empty())
     return measure_device(arguments.settings, arguments.lines);
   Session session;
@@ -146,7 +146,7 @@ int main(int argc, char** argv) {
     const Arguments arguments = parse_arguments(argc, argv);
     check(arguments);
     gst_init(nullptr, nullptr);
-    const Report report = make_report(measure(arguments), arguments.report);
+    const Report report = make_report(take_session(arguments), arguments.report);
     std::fputs(as_text(report).c_str(), stdout);
     save(arguments.json_path, as_json(report));
     save(arguments.html_path, as_html(report));

@@ -7,7 +7,7 @@
 #include "core/error.h"
 #include "core/text.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 class SimulatorOperator : public Operator {
@@ -47,7 +47,7 @@ class HumanOperator : public Operator {
  public:
   Settings cover() override {
     require("Cover the sensor, so that no light reaches it.");
-    return {{"lamp", "false"}};
+    return {{"sts-lamp", "false"}};
   }
   Settings light() override {
     require("Light the sensor evenly with a dim, steady lamp, through a diffuser.");
@@ -97,4 +97,4 @@ std::unique_ptr<Operator> make_human_operator() {
   return std::make_unique<HumanOperator>();
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -7,7 +7,7 @@
 
 #include "tools/characterize/capture.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 // Each call returns once the scene is set up, with the source's settings that go with it.
 class Operator {
@@ -27,4 +27,4 @@ std::unique_ptr<Operator> make_simulator_operator();
 // Asks on standard error, and reads the answers from standard input.
 std::unique_ptr<Operator> make_human_operator();
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 using Points = std::vector<Point>;
@@ -82,4 +82,4 @@ std::vector<Plot> plots_of(const Report& report) {
   return plots;
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -5,8 +5,8 @@
 #include "tools/characterize/report.h"
 #include "tools/characterize/svg_plot.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 std::vector<Plot> plots_of(const Report& report);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

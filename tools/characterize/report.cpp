@@ -8,7 +8,7 @@
 #include "hal/sensors/plan.h"
 #include "tools/characterize/conventions.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 using Value = std::optional<double>;
@@ -330,4 +330,4 @@ Report make_report(const Session& session, const ReportOptions& options) {
   return ReportMaker(session, options).make();
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -5,7 +5,7 @@
 #include "hal/sensors/sensor.h"
 #include "tools/characterize/session.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 struct Figure {
   std::string key;
@@ -52,4 +52,4 @@ Report make_report(const Session& session, const ReportOptions& options);
 std::string as_json(const Report& report);
 std::string as_html(const Report& report);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 #include "core/error.h"
 #include "core/text.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 void Session::add(Series series, Capture captured, const std::string& name) {
   const Profile& first = captured.colours.front();
@@ -60,4 +60,4 @@ double Session::ceiling() const {
   return format.description.get(field::saturation).value_or(0.995 * format.line.full_scale());
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -5,7 +5,7 @@
 #include "core/measure/characteristics.h"
 #include "tools/characterize/capture.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 using Series = std::vector<Profile> ProfileSet::*;
 
@@ -25,4 +25,4 @@ struct Session {
   double ceiling() const;
 };
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -7,7 +7,7 @@
 
 #include "core/text.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 constexpr double canvas_width = 520;
@@ -104,4 +104,4 @@ std::string as_svg(const Plot& plot) {
   return out + "</svg>";
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -6,7 +6,7 @@
 
 #include "core/measure/statistics.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 struct Curve {
   std::string colour;  // in CSS
@@ -25,4 +25,4 @@ struct Plot {
 // Empty if the plot has no points. The texts must be safe in HTML.
 std::string as_svg(const Plot& plot);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

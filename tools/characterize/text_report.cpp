@@ -6,7 +6,7 @@
 
 #include "core/text.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 namespace {
 
 constexpr size_t listed_defects = 40;
@@ -100,4 +100,4 @@ std::string as_text(const Report& report) {
   return out + verdict_of(report) + '\n';
 }
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

@@ -4,7 +4,7 @@
 
 #include "tools/characterize/report.h"
 
-namespace linescan::characterize {
+namespace linescan::measure {
 
 using Cells = std::vector<std::string>;
 
@@ -17,4 +17,4 @@ std::string defects_of(const Report& report);
 
 std::string as_text(const Report& report);
 
-}  // namespace linescan::characterize
+}  // namespace linescan::measure

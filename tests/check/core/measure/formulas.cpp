@@ -6,6 +6,7 @@
 #include "tests/check/support/suite.h"
 
 using namespace linescan;
+using namespace linescan::measure;
 using List = std::vector<double>;
 
 GST_START_TEST(a_profile_has_the_mean_and_variance_of_the_active_pixels) {
