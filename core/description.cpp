@@ -57,12 +57,13 @@ std::optional<std::string> unescape(std::string_view quoted) {
       continue;
     }
     const auto code = parse_integer<unsigned char>(quoted.substr(at + 1, 2), 16);
-    if (!code || *code == 0)
+    if (!code)
       return std::nullopt;
     out += static_cast<char>(*code);
     at += 2;
   }
-  return out;
+  // Caps hold C strings.
+  return out.find('\0') == std::string::npos ? std::optional(out) : std::nullopt;
 }
 
 std::optional<Description::Value> parse_value(std::string_view value) {

@@ -44,6 +44,13 @@ GST_START_TEST(unknown_fields_stay_and_damaged_ones_go) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_string_cannot_hold_a_zero_byte) {
+  using namespace std::string_literals;
+  const std::string stored = "linescan-width=1\nlinescan-sensor=\"a\0\"\nlinescan-mode=\"%00\"\n"s;
+  fail_unless(Description::from_text(stored, 1).empty());
+}
+GST_END_TEST
+
 GST_START_TEST(an_integer_serves_as_a_number_or_a_list) {
   Description description;
   description.set_value("exposure-time", 500);
@@ -73,6 +80,7 @@ LINESCAN_SUITE(description) {
   tcase_add_test(tests, text_has_the_documented_form);
   tcase_add_test(tests, text_for_another_width_is_not_trusted);
   tcase_add_test(tests, unknown_fields_stay_and_damaged_ones_go);
+  tcase_add_test(tests, a_string_cannot_hold_a_zero_byte);
   tcase_add_test(tests, an_integer_serves_as_a_number_or_a_list);
   tcase_add_test(tests, corrections_are_whole_words_listed_once);
   tcase_add_test(tests, numbers_read_and_print_plainly);
