@@ -148,3 +148,10 @@ def test_a_bad_path_is_refused_before_anything_is_touched(settings, cause):
     assert cause in refusal(f"videotestsrc num-buffers=1 ! linefilesink {settings}")
     assert Path("old.csv").read_text() == "old"
     assert sorted(os.listdir()) == ["folder.tif", "old.csv"]
+
+
+def test_raw_lines_and_frames_are_recorded_side_by_side():
+    launch("linescansrc num-lines=1500 ! tee name=t ! queue ! linefilesink location=raw.tif "
+           "t. ! queue ! lineassemble ! linefilesink location=frames.tif", timeout=60)
+    assert len(read("raw.tif")) == 1500
+    assert np.array_equal(read("raw.tif"), read("frames.tif"))
