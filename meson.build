@@ -2,7 +2,9 @@ project('gst-linescan', 'c', 'cpp',
   version: '0.1.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'])
+  # GStreamer, pkg-config and GObject introspection look under /usr without being told.
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=debugoptimized', 'warning_level=2',
+                    'prefix=/usr'])
 
 api_version = '1.0'
 gst_version = '>= 1.22'
@@ -36,9 +38,11 @@ plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 private_dir = get_option('libdir') / meson.project_name()
 private_rpath = get_option('prefix') / private_dir
 private_install = {'install': true, 'install_dir': private_dir, 'install_rpath': private_rpath}
-plugin_install = {'install': true, 'install_dir': plugin_dir, 'install_rpath': private_rpath}
+# Each element's file has its own Settings and debug category, so plugins are never unity builds.
+plugin_install = {'install': true, 'install_dir': plugin_dir, 'install_rpath': private_rpath,
+                  'override_options': ['unity=off']}
 
-# These two come before GStreamer is looked up, so they cannot depend on it.
+# These two come before GStreamer is looked up, so they get neither its headers nor its libraries.
 subdir('core')
 subdir('hal')
 
@@ -47,9 +51,11 @@ gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version, include_ty
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version, include_type: 'system')
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version, include_type: 'system')
 
-foreach part : ['gst-libs/gst/linescan', 'gst', 'tools/characterize', 'tools/emulator', 'gateware',
-                'examples', 'data', 'tests']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('gst-libs/gst/linescan')
+subdir('gst')
+subdir('tools/characterize')
+subdir('tools/emulator')
+subdir('gateware')
+subdir('examples')
+subdir('data')
+subdir('tests')

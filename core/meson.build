@@ -4,11 +4,13 @@ core_sources = files('description.cpp', 'lines.cpp', 'text.cpp')
 orc_sources = []
 kernel_sources = files('kernels/kernel.cpp')
 
-foreach part : ['files', 'stream', 'correct', 'geometry', 'framing', 'view', 'measure']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('files')
+subdir('stream')
+subdir('correct')
+subdir('geometry')
+subdir('framing')
+subdir('view')
+subdir('measure')
 
 orc_code = generator(orcc, output: '@BASENAME@_orc.c',
   arguments: ['--include', 'stdint.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])

@@ -1,5 +1,5 @@
-foreach part : ['common', 'linescansrc', 'linescanproc', 'lineassemble', 'linescanio']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('common')
+subdir('linescansrc')
+subdir('linescanproc')
+subdir('lineassemble')
+subdir('linescanio')

@@ -2,11 +2,11 @@ hal_sources = files('open_device.cpp')
 # Pixel loops, which need -O3 to vectorise.
 hal_kernel_sources = []
 
-foreach part : ['sensors', 'sim', 'usb', 'sts', 'bridge']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('sensors')
+subdir('sim')
+subdir('usb')
+subdir('sts')
+subdir('bridge')
 
 hal_kernels_lib = static_library('linescan-hal-kernels', hal_kernel_sources,
   cpp_args: ['-O3', '-fno-math-errno', '-fno-trapping-math'],

@@ -4,17 +4,39 @@ if not gst_check_dep.found()
   subdir_done()
 endif
 
-test_env = environment({
+test_variables = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'G_DEBUG': 'fatal-criticals',
   'CK_DEFAULT_TIMEOUT': '120',
   'LINESCAN_BUILD_DIR': meson.project_build_root(),
-})
+}
+pipeline_variables = {}
+if 'address' in get_option('b_sanitize')
+  test_variables += {
+    'GST_TRACERS': 'leaks',
+    'G_SLICE': 'always-malloc',
+    'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
+    'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+    'ASAN_OPTIONS': 'allocator_may_return_null=1',
+  }
+  # Python and gst-launch-1.0 are not built with the runtime, which must load first and find the
+  # C++ library's exceptions. They and the shells leak at exit, so here the tracer finds leaks.
+  runtimes = []
+  foreach library : ['libasan.so', 'libstdc++.so']
+    runtimes += run_command(cpp.cmd_array(), '-print-file-name=' + library, check: true).stdout().strip()
+  endforeach
+  pipeline_variables = {
+    'LD_PRELOAD': ':'.join(runtimes),
+    'ASAN_OPTIONS': 'allocator_may_return_null=1:detect_leaks=0',
+  }
+endif
+test_env = environment(test_variables)
 
 subdir('check')
-foreach part : ['pipelines', 'benchmarks', 'fuzz', 'soak']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('pipelines')
+subdir('fuzz')
+subdir('benchmarks')
+if fs.exists('soak/meson.build')
+  subdir('soak')
+endif

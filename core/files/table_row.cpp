@@ -14,11 +14,11 @@ namespace {
 
 // The widest line in colour, with labels. Any more cells stay together, as one that is no number.
 constexpr size_t max_cells = 3 * max_width + 16;
-constexpr std::string_view digits = "0123456789";
+constexpr std::string_view decimal_digits = "0123456789";
 
 // Takes the marks out of "1,234,567". Returns false unless they stand before groups of three.
 bool ungroup(std::string_view whole, char decimal_mark, std::string& out) {
-  const size_t lead = std::min(whole.find_first_not_of(digits), whole.size());
+  const size_t lead = std::min(whole.find_first_not_of(decimal_digits), whole.size());
   out += whole.substr(0, lead);
   if (lead == whole.size())
     return true;
@@ -28,7 +28,7 @@ bool ungroup(std::string_view whole, char decimal_mark, std::string& out) {
     return false;
   for (whole.remove_prefix(lead); !whole.empty(); whole.remove_prefix(4)) {
     if (whole.size() < 4 || whole[0] != mark ||
-        whole.substr(1, 3).find_first_not_of(digits) != std::string_view::npos)
+        whole.substr(1, 3).find_first_not_of(decimal_digits) != std::string_view::npos)
       return false;
     out += whole.substr(1, 3);
   }

@@ -3,29 +3,14 @@
 
 #include "gst/linescanproc/elements.h"
 
-static gboolean plugin_init([[maybe_unused]] GstPlugin* plugin) {
-  gboolean registered = TRUE;
-#ifdef HAVE_linecisstitch
-  registered &= GST_ELEMENT_REGISTER(linecisstitch, plugin);
-#endif
-#ifdef HAVE_linedarkflat
+static gboolean plugin_init(GstPlugin* plugin) {
+  gboolean registered = GST_ELEMENT_REGISTER(linecisstitch, plugin);
   registered &= GST_ELEMENT_REGISTER(linedarkflat, plugin);
-#endif
-#ifdef HAVE_linelevels
   registered &= GST_ELEMENT_REGISTER(linelevels, plugin);
-#endif
-#ifdef HAVE_linendro
   registered &= GST_ELEMENT_REGISTER(linendro, plugin);
-#endif
-#ifdef HAVE_lineplot
   registered &= GST_ELEMENT_REGISTER(lineplot, plugin);
-#endif
-#ifdef HAVE_lineresample
   registered &= GST_ELEMENT_REGISTER(lineresample, plugin);
-#endif
-#ifdef HAVE_linergbalign
   registered &= GST_ELEMENT_REGISTER(linergbalign, plugin);
-#endif
   return registered;
 }
 

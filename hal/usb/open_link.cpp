@@ -8,7 +8,7 @@ namespace {
 
 // At high speed that is 2 MiB in flight, or 50 ms: an eighth of what Linux allows all programs.
 constexpr size_t packets_per_transfer = 64;
-constexpr size_t transfers = 64;
+constexpr size_t queued_transfers = 64;
 constexpr double buffered_seconds = 0.8;
 constexpr double max_buffer_bytes = 64e6;
 
@@ -46,7 +46,7 @@ std::unique_ptr<ByteLink> make_link(const std::shared_ptr<Connection>& connectio
                                 .in = first(true),
                                 .status_bytes = status_bytes,
                                 .packets_per_transfer = packets_per_transfer,
-                                .transfers = transfers,
+                                .transfers = queued_transfers,
                                 .buffer_bytes = static_cast<size_t>(buffer_bytes)};
   return std::make_unique<BulkLink>(connection, layout);
 }

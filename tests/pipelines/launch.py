@@ -8,6 +8,7 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("LINESCAN_BUILD_DIR", SOURCE / "build"))
 SENSORS = ["elis-1024", "kli-8023", "ccd181", "amis-721250"]
+FAULT_SIGNS = ["CRITICAL", "Sanitizer", "runtime error", "Leaks detected"]
 
 
 def command(pipeline, *options):
@@ -19,7 +20,7 @@ def run(arguments, timeout=240, **keywords):
     done = subprocess.run([str(argument) for argument in arguments], stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, encoding="utf-8", errors="replace",
                           timeout=timeout, check=False, **keywords)
-    assert "CRITICAL" not in done.stdout and "Sanitizer" not in done.stdout, done.stdout
+    assert not any(sign in done.stdout for sign in FAULT_SIGNS), done.stdout
     return done
 
 

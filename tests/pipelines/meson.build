@@ -5,5 +5,5 @@ foreach file : run_command(python, '-c',
     check: true).stdout().split()
   test(fs.stem(file).replace('test_', 'pipelines-').replace('_', '-'), python,
     args: ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider', files(file)],
-    env: test_env, suite: 'pipelines', timeout: 600)
+    env: test_variables + pipeline_variables, suite: 'pipelines', timeout: 600)
 endforeach

@@ -3,13 +3,11 @@ emulator_options_lib = static_library('linescan-emulator-options', 'options.cpp'
 emulator_options_dep = declare_dependency(link_with: emulator_options_lib, dependencies: core_dep)
 
 # The model of the bridge needs no umockdev, so tests can also drive it directly.
-if fs.exists('bridge/meson.build')
-  subdir('bridge')
-  emulated_bridge_dep = declare_dependency(
-    link_with: static_library('linescan-emulated-bridge', emulated_bridge_sources,
-      dependencies: [hal_dep, zlib_dep, glib_dep]),
-    dependencies: [hal_dep, zlib_dep, emulator_options_dep])
-endif
+subdir('bridge')
+emulated_bridge_dep = declare_dependency(
+  link_with: static_library('linescan-emulated-bridge', emulated_bridge_sources,
+    dependencies: [hal_dep, zlib_dep, glib_dep]),
+  dependencies: [hal_dep, zlib_dep, emulator_options_dep])
 
 umockdev_dep = dependency('umockdev-1.0', version: '>= 0.17.7', include_type: 'system',
   required: get_option('emulator'))
@@ -27,6 +25,4 @@ emulator_lib = static_library('linescan-emulator',
 emulator_dep = declare_dependency(link_with: emulator_lib,
   dependencies: [hal_dep, umockdev_dep, emulator_options_dep])
 
-if fs.exists('bridge/meson.build')
-  executable('linescan-usb-emulator', 'main.cpp', dependencies: [emulator_dep, emulated_bridge_dep])
-endif
+executable('linescan-usb-emulator', 'main.cpp', dependencies: [emulator_dep, emulated_bridge_dep])

@@ -1,0 +1,12 @@
+fuzz_sources = files('bridge.cpp', 'description.cpp', 'lscan.cpp', 'picture.cpp', 'sts.cpp',
+  'target.cpp')
+
+if get_option('fuzzers').enabled()
+  executable('fuzz', 'libfuzzer.cpp', fuzz_sources, dependencies: hal_dep,
+    link_args: '-fsanitize=fuzzer')
+endif
+
+seeded_fuzz = executable('seeded-fuzz', 'seeded.cpp', fuzz_sources, dependencies: hal_dep)
+foreach target : ['bridge', 'description', 'lscan', 'pnm', 'sts', 'table']
+  test('fuzz-' + target, seeded_fuzz, args: target, suite: 'fuzz', timeout: 300)
+endforeach

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/files/picture.h"
+
+#include "core/files/file.h"
+#include "tests/fuzz/target.h"
+
+namespace linescan::fuzz {
+namespace {
+
+using namespace std::string_literals;
+
+void read_picture(std::string_view input, const TableOptions& options) {
+  try {
+    const auto reader = open_picture(bytes_of(input), "input", options);
+    LineBlock block(reader->format().line, 2);
+    size_t rows = 0;
+    while (const size_t count = reader->read(block.lines()))
+      rows += count;
+    require(rows == reader->height(), "a picture has the height that it announced");
+  } catch (const Error&) {
+    return;
+  }
+}
+
+void read_pnm(std::string_view input) {
+  read_picture("P" + std::string(input), {});
+}
+
+// The first byte picks the options.
+void read_table(std::string_view input) {
+  const uint32_t choice = number_at(input, 0, 1);
+  read_picture(input.substr(!input.empty()), {TableLayout(choice % 3), TableAxis(choice / 3 % 3),
+                                              DecimalMark(choice / 9 % 3), choice / 27});
+}
+
+Seeds pnm_seeds() {
+  return {"5\n# note\n3 2\n255\nabcdef",
+          "6 1 2 65535\nabcdefghijkl",
+          "2\n2 2\n1000\n0 1\n999 1000\n",
+          "3 1 1 9 1 2 3",
+          "4 9 1\nab",
+          "1 2 2 0110"};
+}
+
+Seeds table_seeds() {
+  return {
+      "\0"s
+      "400.5,401,401.5,402,402.5\n1,2,3,4,5\n6,7,8,9,65535\n",
+      "\0\xef\xbb\xbf"s
+      "Title\r\nnm;\"a;b\";c\r\n400,5;1,5;2\r\n401;-3e2;4\r\n402;5;6\r\n",
+      "\0\xff\xfe"s
+      "1\0\t\0"
+      "2\0\n\0"
+      "3\0\t\0"
+      "4\0\n\0"s,
+      "\0# linescan-width=2\n# linescan-adc-bits=14\n1 2\n3 4\n"s};
+}
+
+}  // namespace
+
+const Target pnm_target{"pnm", read_pnm, pnm_seeds};
+const Target table_target{"table", read_table, table_seeds};
+
+}  // namespace linescan::fuzz
