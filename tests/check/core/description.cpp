@@ -46,8 +46,8 @@ GST_END_TEST
 
 GST_START_TEST(a_string_cannot_hold_a_zero_byte) {
   using namespace std::string_literals;
-  const std::string stored = "linescan-width=1\nlinescan-sensor=\"a\0\"\nlinescan-mode=\"%00\"\n"s;
-  fail_unless(Description::from_text(stored, 1).empty());
+  const std::string zeros = "linescan-width=1\nlinescan-sensor=\"a\0\"\nlinescan-mode=\"%00\"\n"s;
+  fail_unless(Description::from_text(zeros, 1).empty());
 }
 GST_END_TEST
 
