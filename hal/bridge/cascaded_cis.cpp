@@ -3,7 +3,7 @@
 #include "hal/bridge/program.h"
 #include "hal/bridge/waveform.h"
 
-namespace linescan::bridge {
+namespace linescan::bridge::cascaded_cis {
 namespace {
 
 constexpr Pins clk = 1 << 0;
@@ -13,7 +13,7 @@ constexpr Pins sc = 1 << 2;
 }  // namespace
 
 // The clock has a longest period, so it never pauses, and all times are whole clocks.
-Program cascaded_cis_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const Plan& plan, const Schedule& schedule) {
   const Pins selection = plan.resolution.binning == 1 ? sc : 0;
   const size_t per_clock = plan.sensor.pixels_per_clock;
   const Ticks clock_ticks = per_clock * schedule.pixel;
@@ -58,4 +58,4 @@ Program cascaded_cis_program(const Plan& plan, const Schedule& schedule) {
   return program;
 }
 
-}  // namespace linescan::bridge
+}  // namespace linescan::bridge::cascaded_cis

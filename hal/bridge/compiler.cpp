@@ -26,15 +26,15 @@ struct Kind {
 Kind kind_of(const Sensor& sensor) {
   switch (sensor.clocking) {
     case Clocking::gated_ccd:
-      return {gated_ccd_program, 8, true};
+      return {gated_ccd::make_program, 8, true};
     case Clocking::dual_output_ccd:
-      return {dual_output_ccd_program, 3, false};
+      return {dual_output_ccd::make_program, 3, false};
     case Clocking::cascaded_cis:
-      return {cascaded_cis_program, 2, false};
+      return {cascaded_cis::make_program, 2, false};
     case Clocking::shuttered_cmos:
       break;
   }
-  return {shuttered_cmos_program, 2, true};
+  return {shuttered_cmos::make_program, 2, true};
 }
 
 [[noreturn]] void refuse(const std::string& cause, const std::string& remedy) {

@@ -2,7 +2,7 @@
 // Programs for sensors like the CCD181: the notes to its timing diagram and to Figure 3.
 #include "hal/bridge/ccd.h"
 
-namespace linescan::bridge {
+namespace linescan::bridge::dual_output_ccd {
 namespace {
 
 constexpr Pins phi1 = 1 << 0;
@@ -69,7 +69,7 @@ class OutputClocks {
 
 }  // namespace
 
-Program dual_output_ccd_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const Plan& plan, const Schedule& schedule) {
   const OutputClocks outputs(plan, schedule);
   const Ticks margin = 2 * schedule.pixel;
   const Ticks open_periods = std::max(plan.sensor.transfer_periods, 6U) - 4;
@@ -92,4 +92,4 @@ Program dual_output_ccd_program(const Plan& plan, const Schedule& schedule) {
   return ccd_program(plan, schedule, clocks);
 }
 
-}  // namespace linescan::bridge
+}  // namespace linescan::bridge::dual_output_ccd

@@ -2,7 +2,7 @@
 // Programs for sensors like the KLI-8023: "Image Acquisition", "Exposure Control" and Table 9.
 #include "hal/bridge/ccd.h"
 
-namespace linescan::bridge {
+namespace linescan::bridge::gated_ccd {
 namespace {
 
 constexpr Pins phi1 = 1 << 0;
@@ -34,7 +34,7 @@ std::vector<Phase> cell(const Schedule& schedule, Pins bias, uint8_t sample) {
 
 }  // namespace
 
-Program gated_ccd_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const Plan& plan, const Schedule& schedule) {
   const Pins bias = plan.mode() == Mode::extended ? extended : 0;
   const Ticks pixel = schedule.pixel;
   // One period before the gates open, and one for each to clear.
@@ -54,4 +54,4 @@ Program gated_ccd_program(const Plan& plan, const Schedule& schedule) {
   return ccd_program(plan, schedule, clocks);
 }
 
-}  // namespace linescan::bridge
+}  // namespace linescan::bridge::gated_ccd

@@ -51,10 +51,19 @@ struct Program : Cycle {
   Pins idle_pins = 0;
 };
 
-Program shuttered_cmos_program(const Plan& plan, const Schedule& schedule);
-Program gated_ccd_program(const Plan& plan, const Schedule& schedule);
-Program dual_output_ccd_program(const Plan& plan, const Schedule& schedule);
-Program cascaded_cis_program(const Plan& plan, const Schedule& schedule);
+// Each kind of sensor has a namespace, as pins of one name have different numbers.
+namespace shuttered_cmos {
+Program make_program(const Plan& plan, const Schedule& schedule);
+}
+namespace gated_ccd {
+Program make_program(const Plan& plan, const Schedule& schedule);
+}
+namespace dual_output_ccd {
+Program make_program(const Plan& plan, const Schedule& schedule);
+}
+namespace cascaded_cis {
+Program make_program(const Plan& plan, const Schedule& schedule);
+}
 
 // a - b, or 0.
 constexpr Ticks excess(Ticks a, Ticks b) {

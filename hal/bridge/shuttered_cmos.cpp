@@ -6,7 +6,7 @@
 #include "hal/bridge/program.h"
 #include "hal/bridge/waveform.h"
 
-namespace linescan::bridge {
+namespace linescan::bridge::shuttered_cmos {
 namespace {
 
 constexpr Pins clk = 1 << 0;
@@ -187,8 +187,8 @@ class Writer {
 
 }  // namespace
 
-Program shuttered_cmos_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const Plan& plan, const Schedule& schedule) {
   return Writer(plan, schedule).write();
 }
 
-}  // namespace linescan::bridge
+}  // namespace linescan::bridge::shuttered_cmos
