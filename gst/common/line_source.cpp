@@ -10,14 +10,14 @@ namespace {
 
 GstBaseSrcClass* parent_class = nullptr;
 
-SourceDriver& driver_of(gpointer element) {
+SourceDriver& source_driver_of(gpointer element) {
   return *static_cast<GstLineSource*>(element)->driver;
 }
 
 // GstBaseSrc decides whether to preroll before it calls start(), and only the opened source knows
 // whether it is live.
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) {
-  SourceDriver& driver = driver_of(element);
+  SourceDriver& driver = source_driver_of(element);
   const bool starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
   GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
   if (!starts || guard(element, [&] { driver.start(); }))
@@ -32,7 +32,7 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange transition
 gboolean send_event(GstElement* element, GstEvent* event) {
   if (GST_EVENT_TYPE(event) == GST_EVENT_EOS &&
       gst_pad_get_task_state(GST_BASE_SRC_PAD(element)) == GST_TASK_STARTED &&
-      driver_of(element).end_after_block()) {
+      source_driver_of(element).end_after_block()) {
     gst_event_unref(event);
     return TRUE;
   }
@@ -42,7 +42,7 @@ gboolean send_event(GstElement* element, GstEvent* event) {
 GstCaps* get_caps(GstBaseSrc* base, GstCaps* filter) {
   CapsPtr caps(gst_pad_get_pad_template_caps(GST_BASE_SRC_PAD(base)));
   guard(GST_ELEMENT_CAST(base), [&] {
-    if (const auto plan = driver_of(base).plan())
+    if (const auto plan = source_driver_of(base).plan())
       caps = make_caps(plan->format);
   });
   return filter ? gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST)
@@ -50,13 +50,13 @@ GstCaps* get_caps(GstBaseSrc* base, GstCaps* filter) {
 }
 
 gboolean negotiate(GstBaseSrc* base) {
-  return guard(GST_ELEMENT_CAST(base), [&] { driver_of(base).negotiate(); }) &&
+  return guard(GST_ELEMENT_CAST(base), [&] { source_driver_of(base).negotiate(); }) &&
          gst_pad_has_current_caps(GST_BASE_SRC_PAD(base));
 }
 
 gboolean decide_allocation(GstBaseSrc* base, GstQuery* query) {
   return guard(GST_ELEMENT_CAST(base), [&] {
-    const size_t bytes = driver_of(base).plan().value().format.bytes();
+    const size_t bytes = source_driver_of(base).plan().value().format.bytes();
     const ObjectPtr<GstBufferPool> pool = choose_pool(query, bytes);
     if (gst_query_get_n_allocation_pools(query) > 0)
       gst_query_set_nth_allocation_pool(query, 0, pool.get(), bytes, 0, 0);
@@ -93,7 +93,7 @@ gboolean query(GstBaseSrc* base, GstQuery* query) {
   bool answered = false;
   if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY || GST_QUERY_TYPE(query) == GST_QUERY_DURATION) {
     guard(GST_ELEMENT_CAST(base), [&] {
-      const auto plan = driver_of(base).plan();
+      const auto plan = source_driver_of(base).plan();
       answered = plan && answer(*plan, query);
     });
   }
@@ -103,7 +103,7 @@ gboolean query(GstBaseSrc* base, GstQuery* query) {
 gboolean is_seekable(GstBaseSrc* base) {
   bool seekable = false;
   guard(GST_ELEMENT_CAST(base),
-        [&] { seekable = driver_of(base).plan().value_or(SourcePlan{}).is_seekable; });
+        [&] { seekable = source_driver_of(base).plan().value_or(SourcePlan{}).is_seekable; });
   return seekable;
 }
 
@@ -112,22 +112,22 @@ gboolean do_seek(GstBaseSrc* base, GstSegment* segment) {
     return parent_class->do_seek(base, segment);
   segment->time = segment->start;
   return segment->rate > 0 &&
-         guard(GST_ELEMENT_CAST(base), [&] { driver_of(base).seek(segment->position); });
+         guard(GST_ELEMENT_CAST(base), [&] { source_driver_of(base).seek(segment->position); });
 }
 
 gboolean unlock(GstBaseSrc* base) {
-  driver_of(base).set_unlocked(true);
+  source_driver_of(base).set_unlocked(true);
   return TRUE;
 }
 
 gboolean unlock_stop(GstBaseSrc* base) {
-  driver_of(base).set_unlocked(false);
+  source_driver_of(base).set_unlocked(false);
   return TRUE;
 }
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer) {
   GstFlowReturn flow = GST_FLOW_ERROR;
-  guard(GST_ELEMENT_CAST(source), [&] { flow = driver_of(source).create(buffer); });
+  guard(GST_ELEMENT_CAST(source), [&] { flow = source_driver_of(source).create(buffer); });
   return flow;
 }
 
@@ -172,9 +172,9 @@ GType gst_line_source_get_type() {
 }
 
 linescan::LineSource& gst_line_source_get_source(GstElement* element) {
-  return linescan::driver_of(element).source();
+  return linescan::source_driver_of(element).source();
 }
 
 linescan::SourceStats gst_line_source_get_stats(GstElement* element) {
-  return linescan::driver_of(element).stats();
+  return linescan::source_driver_of(element).stats();
 }
