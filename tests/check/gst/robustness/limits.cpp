@@ -258,7 +258,8 @@ GST_START_TEST(a_stream_with_no_lines) {
       if (!*bench.before || factory == "linestreamdec")
         continue;
       Pipeline pipeline(Bench{source, bench.element, bench.after}.launch_line());
-      fail_unless_equals_string(judge(pipeline, false).c_str(), "");
+      const std::string complaint = judge(pipeline, false);
+      fail_unless_equals_string(complaint.c_str(), "");
     }
   }
   for (const char* name : {"empty.tif", "empty.png", "empty.pgm", "empty.csv", "empty.lscan"}) {
@@ -266,7 +267,8 @@ GST_START_TEST(a_stream_with_no_lines) {
     Pipeline pipeline(g_str_has_suffix(name, "lscan")
                           ? text("filesrc location=", name, " ! linestreamdec ! fakesink")
                           : text("linefilesrc location=", name, " ! fakesink"));
-    fail_unless_equals_string(judge(pipeline, false).c_str(), "");
+    const std::string complaint = judge(pipeline, false);
+    fail_unless_equals_string(complaint.c_str(), "");
   }
 }
 GST_END_TEST

@@ -84,13 +84,16 @@ Scan scan(const Start& start, size_t block_height) {
   harness.set_stream({line, {}, 1000});
   fail_unless_equals_int(harness.push(make_lines(start).lines(), block_height), GST_FLOW_OK);
   harness.send_eos();
-  fail_unless_equals_string(harness.pop_error().c_str(), "");
+  const std::string complaint = harness.pop_error();
+  fail_unless_equals_string(complaint.c_str(), "");
   Scan result;
   for (const Output& frame : harness.pull()) {
     result.rows.insert(result.rows.end(), frame.rows.begin(), frame.rows.end());
     result.records.insert(result.records.end(), frame.records.begin(), frame.records.end());
     result.frame_times.push_back(GST_BUFFER_PTS(frame.buffer.get()));
   }
+  // A bin posts messages as it is taken apart, and the harness would keep it alive by them.
+  gst_element_set_bus(harness.element(), nullptr);
   return result;
 }
 
