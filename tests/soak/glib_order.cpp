@@ -35,9 +35,9 @@ void run_pool_task(gpointer task, gpointer work) {
 extern "C" {
 
 // Memory that a library allocates and frees under locks that cannot be seen from outside: the links
-// of a thread pool's queue, and the font cache. Neither calls our code.
+// of a thread pool's queue, a GRWLock's own state, and the font cache. None calls our code.
 const char* __tsan_default_suppressions() {
-  return "race:^g_queue_pop_tail$\nrace:libfontconfig.so\n";
+  return "race:^g_queue_pop_tail$\nrace:^g_rw_lock_\nrace:libfontconfig.so\n";
 }
 
 // GStreamer makes few pools, so a PoolWork is simply never freed.

@@ -20,9 +20,10 @@ void expect_survival(uint64_t (*churn)(const Churn&), bool is_colour, unsigned c
 }  // namespace
 
 GST_START_TEST(every_line_is_delivered_or_counted) {
+  // 50 and 10 losses of 7 lines.
   const std::string complaint = thrown_by([] {
-    fail_unless_equals_uint64(run_long(LongRunSensor::elis, 50'000, 997).lost, 50 * 7);
-    fail_unless_equals_uint64(run_long(LongRunSensor::kli, 1000, 97).lost, 10 * 7);
+    fail_unless_equals_uint64(run_long(LongRunSensor::elis, 50'000, 997).lost, 350);
+    fail_unless_equals_uint64(run_long(LongRunSensor::kli, 1000, 97).lost, 70);
   });
   fail_unless_equals_string(complaint.c_str(), "");
 }

@@ -106,7 +106,7 @@ std::string judge(Pipeline& pipeline, bool awaits_triggers) {
   pipeline.set_state(GST_STATE_PLAYING);
   for (int line = 0; awaits_triggers && line < 4; ++line)
     g_signal_emit_by_name(pipeline.element("tested"), "trigger");
-  if (const std::string hang = thrown_by([&] { pipeline.wait({}); }); !hang.empty())
+  if (std::string hang = thrown_by([&] { pipeline.wait({}); }); !hang.empty())
     return hang;
   pipeline.set_state(GST_STATE_NULL);
   if (const size_t new_peak = process_bytes("VmHWM"); new_peak > peak + largest_allocation)

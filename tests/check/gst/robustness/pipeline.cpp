@@ -84,10 +84,11 @@ Pipeline::~Pipeline() {
 }
 
 GstElement* Pipeline::element(const char* name) const {
-  // The pipeline keeps it alive.
-  const ObjectPtr<GstElement> found(gst_bin_get_by_name(GST_BIN(get()), name));
+  GstElement* const found = gst_bin_get_by_name(GST_BIN(get()), name);
   require(found != nullptr, text("There is no element called ", name, "."));
-  return found.get();
+  // The pipeline keeps it alive.
+  gst_object_unref(found);
+  return found;
 }
 
 uint64_t Pipeline::counter(const char* element_name, const char* field) const {
