@@ -2,12 +2,13 @@
 // Each prints its tables, and throws if outputs disagree. They write files in the current folder.
 #pragma once
 
+#include <span>
 #include <string_view>
 
 namespace linescan::bench {
 
-// Those of the filters' jobs that have this name; all for an empty one.
-void compare_filters(std::string_view name);
+// Takes the words that narrow the table: a job, then a width, then the lines in a buffer.
+void compare_filters(std::span<const std::string_view> choice);
 void measure_scaling();
 
 void measure_single_lines();

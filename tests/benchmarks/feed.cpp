@@ -11,7 +11,7 @@
 namespace linescan::bench {
 namespace {
 
-constexpr int scene_period_rows = 256;
+constexpr int scene_period_rows = 128;
 
 template <typename Level>
 cv::Mat make_row(const Shape& shape, Level level) {
@@ -65,11 +65,18 @@ Scene::Scene(const Shape& shape, size_t bytes) : block_rows_(shape.block_rows) {
   picture_.create(blocks * block_rows_, shape.width, shape.type());
   for (int y = 0; y < picture_.rows; ++y) {
     const auto level = [&](int x, int colour) {
-      return 30000 + 9000 * std::sin(x / 400.0 + 4 * CV_PI * y / scene_period_rows + colour);
+      return 30000 + 9000 * std::sin(x / 400.0 + 2 * CV_PI * y / scene_period_rows + colour);
     };
     (y < scene_period_rows ? make_row(shape, level) : picture_.row(y - scene_period_rows))
         .copyTo(picture_.row(y));
   }
+}
+
+Scene Scene::in_blocks_of(int rows) const {
+  Scene scene = *this;
+  scene.block_rows_ = rows;
+  scene.row_ = 0;
+  return scene;
 }
 
 cv::Mat Scene::next() {

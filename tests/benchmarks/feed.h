@@ -34,6 +34,8 @@ class Scene {
   // At least one block. A large scene comes from memory, a small one from the cache.
   Scene(const Shape& shape, size_t bytes);
 
+  // The same memory in blocks of a height that divides this one's.
+  Scene in_blocks_of(int rows) const;
   cv::Mat next();
 
  private:

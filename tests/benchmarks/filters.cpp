@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "core/text.h"
 #include "tests/benchmarks/benchmarks.h"
@@ -14,7 +16,8 @@ namespace linescan::bench {
 namespace {
 
 constexpr size_t beyond_the_cache_bytes = size_t{512} << 20;
-constexpr int checked_rows = 512;
+constexpr int checked_rows = 256;
+constexpr int usual_block_rows = 16;
 
 struct Job {
   std::string name;
@@ -52,23 +55,26 @@ std::vector<Job> jobs_for(const Shape& shape) {
   return jobs;
 }
 
-void feed_checked_rows(const Shape& shape, const Consumer& in) {
-  Scene scene(shape, checked_rows * shape.line().bytes());
-  for (int rows = 0; rows < checked_rows; rows += shape.block_rows)
-    in(scene.next());
+// Gives copies, as the work may be done in place.
+void feed_checked_rows(Scene scene, const Shape& shape, const Consumer& in) {
+  cv::Mat block;
+  for (int rows = 0; rows < checked_rows; rows += shape.block_rows) {
+    scene.next().copyTo(block);
+    in(block);
+  }
 }
 
 // The edges are left out, as the two extend the picture differently.
-void check_agreement(const Job& job, const Shape& shape) {
+void check_agreement(const Job& job, const Shape& shape, const Scene& scene) {
   cv::Mat ours;
   Pipeline pipeline(job.elements + " ! fakesink", shape, job.options,
                     [&](const cv::Mat& rows) { ours.push_back(rows); });
-  feed_checked_rows(shape, [&](const cv::Mat& block) { pipeline.push(block); });
+  feed_checked_rows(scene, shape, [&](const cv::Mat& block) { pipeline.push(block); });
   cv::Mat theirs;
   for (const Consumer& way :
        job.opencv(shape, [&](const cv::Mat& rows) { theirs.push_back(rows); })) {
-    theirs.release();
-    feed_checked_rows(shape, way);
+    theirs.resize(0);
+    feed_checked_rows(scene, shape, way);
     const cv::Rect inner(4, 4, std::min(ours.cols, theirs.cols) - 8,
                          std::min(ours.rows, theirs.rows) - 8);
     const double difference =
@@ -98,6 +104,33 @@ void add_speeds(const Job& job, const Shape& shape, Scene& scene, Scene& far_cop
                              rounded(opencv / seconds[0]), rounded(seconds[1] / seconds[0])});
 }
 
+// One width's pictures, which take a while to make.
+struct Scenes {
+  explicit Scenes(const Shape& shape)
+      : checked(shape, checked_rows * shape.line().bytes()),
+        far(shape, beyond_the_cache_bytes),
+        far_copy(shape, beyond_the_cache_bytes) {}
+
+  Scene checked;
+  Scene far;
+  Scene far_copy;
+};
+
+void compare_jobs(const std::vector<Job>& jobs, const Shape& shape, const Scenes& scenes) {
+  const References references(shape);
+  Scene far = scenes.far.in_blocks_of(shape.block_rows);
+  Scene far_copy = scenes.far_copy.in_blocks_of(shape.block_rows);
+  for (const Job& job : jobs) {
+    check_agreement(job, shape, scenes.checked.in_blocks_of(shape.block_rows));
+    std::vector<std::string> cells{job.name, shape.name(), text(shape.block_rows)};
+    Scene near(shape, 0);
+    Scene near_copy(shape, 0);
+    add_speeds(job, shape, near, near_copy, cells);
+    add_speeds(job, shape, far, far_copy, cells);
+    print_row(cells);
+  }
+}
+
 long page_faults() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
@@ -106,45 +139,53 @@ long page_faults() {
 
 }  // namespace
 
-void compare_filters(std::string_view name) {
-  print_heading("Filters", {"Job", "Width", "Lines a buffer", "In cache: Gsample/s", "× OpenCV",
-                            "× memcpy", "From memory: Gsample/s", "× OpenCV", "× memcpy"});
+void compare_filters(std::span<const std::string_view> choice) {
+  const auto is_chosen = [&](size_t place, const std::string& word) {
+    return place >= choice.size() || choice[place] == word;
+  };
+  bool has_rows = false;
   for (Shape shape : {Shape{1024}, Shape{8192}, Shape{10320}, Shape{16384}, Shape{8002, true}}) {
-    for (const int block_rows : {1, 16}) {
+    std::optional<Scenes> scenes;
+    for (const int block_rows : {1, usual_block_rows}) {
       shape.block_rows = block_rows;
-      const References references(shape);
-      Scene far(shape, beyond_the_cache_bytes);
-      Scene far_copy(shape, beyond_the_cache_bytes);
-      for (const Job& job : jobs_for(shape)) {
-        if (!name.empty() && job.name != name)
-          continue;
-        check_agreement(job, shape);
-        std::vector<std::string> cells{job.name, shape.name(), text(block_rows)};
-        Scene near(shape, 0);
-        Scene near_copy(shape, 0);
-        add_speeds(job, shape, near, near_copy, cells);
-        add_speeds(job, shape, far, far_copy, cells);
-        print_row(cells);
+      std::vector<Job> jobs = jobs_for(shape);
+      std::erase_if(jobs, [&](const Job& job) { return !is_chosen(0, job.name); });
+      if (jobs.empty() || !is_chosen(1, text(shape.width)) || !is_chosen(2, text(block_rows)))
+        continue;
+      if (!std::exchange(has_rows, true)) {
+        print_heading("Filters",
+                      {"Job", "Width", "Lines a buffer", "In cache: Gsample/s", "× OpenCV",
+                       "× memcpy", "From memory: Gsample/s", "× OpenCV", "× memcpy"});
       }
+      if (!scenes)
+        scenes.emplace(Shape{shape.width, shape.is_colour, usual_block_rows});
+      compare_jobs(jobs, shape, *scenes);
     }
+  }
+  if (!has_rows) {
+    std::string names;
+    for (const Job& job : jobs_for({8002, true}))
+      names += job.name + ", ";
+    throw std::runtime_error(text("There is no such job. Give one of ", names,
+                                  "then perhaps a width of 1024, 8192, 10320, 16384 or 8002 "
+                                  "(colour, which align and chain need), and 1 or 16 lines."));
   }
 }
 
 // A process that faults no page has not grown.
 void measure_scaling() {
   print_heading("Scaling", {"Job", "Width", "Lines", "ns a sample", "Page faults"});
-  for (size_t index = 0; index < jobs_for({8002, true}).size(); ++index) {
-    for (const auto& [width, lines] : {std::pair{8002, 4096}, {8002, 40960}, {80020, 4096}}) {
-      const Shape shape{width, true, 16};
-      const References references(shape);
-      const Job job = jobs_for(shape)[index];
-      Scene scene(shape, beyond_the_cache_bytes);
+  for (const auto& [width, lines] : {std::pair{8002, 2048}, {8002, 20480}, {80020, 2048}}) {
+    const Shape shape{width, true, usual_block_rows};
+    const References references(shape);
+    Scene scene(shape, beyond_the_cache_bytes);
+    for (const Job& job : jobs_for(shape)) {
       Pipeline pipeline(job.elements + " ! fakesink", shape, job.options);
       const auto push_lines = [&](int count) {
         for (int rows = 0; rows < count; rows += shape.block_rows)
           pipeline.push(scene.next());
       };
-      push_lines(checked_rows);
+      push_lines(4 * frame_rows);
       const long faults = page_faults();
       const double start = processor_seconds();
       push_lines(lines);

@@ -2,9 +2,10 @@
 // scripts/bench runs this in a folder on a memory file system.
 #include <gst/gst.h>
 
-#include <array>
 #include <cstdio>
 #include <opencv2/core.hpp>
+#include <stdexcept>
+#include <vector>
 
 #include "core/kernels/kernel.h"
 #include "tests/benchmarks/benchmarks.h"
@@ -15,19 +16,27 @@ using namespace linescan::bench;
 int main(int argc, char** argv) try {
   gst_init(nullptr, nullptr);
   cv::setNumThreads(0);
-  const std::string_view part = argc > 1 ? argv[1] : "";
+  const std::vector<std::string_view> words(argv + 1, argv + argc);
   std::printf("Kernels: %s. OpenCV %s.\n", std::string(name_of(active_kernel_path())).c_str(),
               CV_VERSION);
 
-  if (part.empty() || part == "filters")
-    compare_filters(argc > 2 ? argv[2] : "");
+  bool is_known = words.empty() || words[0] == "filters";
+  if (is_known)
+    compare_filters(std::span(words).subspan(words.empty() ? 0 : 1));
   for (const auto& [name, measure] : {std::pair{"lines", &measure_single_lines},
                                       {"simulator", &measure_simulator},
                                       {"files", &measure_files},
                                       {"views", &measure_views},
                                       {"scaling", &measure_scaling}}) {
-    if (part.empty() || part == name)
+    if (words.empty() || (words.size() == 1 && words[0] == name)) {
+      is_known = true;
       measure();
+    }
+  }
+  if (!is_known) {
+    throw std::runtime_error(
+        "There is no such part. Give one of: filters [JOB [WIDTH [LINES]]], lines, simulator, "
+        "files, views, scaling.");
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -15,24 +15,65 @@ cv::Matx41f cubic(double t) {
                      -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6);
 }
 
-// Both read the rows or columns around `in` from the matrix that it is part of.
-void filter(bool separable, const cv::Mat& in, const cv::Mat& out, const cv::Matx41f& weights,
-            bool across = false) {
-  const cv::Point anchor = across ? cv::Point(1, 0) : cv::Point(0, 1);
-  const cv::Mat taps(across ? 1 : 4, across ? 4 : 1, CV_32F, const_cast<float*>(weights.val));
-  static const cv::Mat one = cv::Mat::ones(1, 1, CV_32F);
-  if (separable)
-    cv::sepFilter2D(in, out, -1, across ? taps : one, across ? one : taps, anchor, 0,
-                    cv::BORDER_REPLICATE);
-  else
-    cv::filter2D(in, out, -1, taps, anchor, 0, cv::BORDER_REPLICATE);
-}
+// Takes a cubic through four rows or columns.
+class Interpolator {
+ public:
+  enum class Method { filter, separable_filter, weighted_sums, weighted_sums_by_row };
+  static constexpr std::array methods{Method::filter, Method::separable_filter,
+                                      Method::weighted_sums, Method::weighted_sums_by_row};
+
+  explicit Interpolator(Method method) : method_(method) {}
+
+  // Moves by `t`, below 1. Reads the rows or columns around `in` from the matrix that it is part
+  // of.
+  void shift(const cv::Mat& in, const cv::Mat& out, double t, bool across = false) {
+    if (t == 0) {
+      in.copyTo(out);
+    } else if (method_ == Method::weighted_sums) {
+      add_pairs(in, out, cubic(t), across);
+    } else if (method_ == Method::weighted_sums_by_row) {
+      for (int y = 0; y < in.rows; ++y)
+        add_pairs(in.row(y), out.row(y), cubic(t), across);
+    } else {
+      filter(in, out, cubic(t), across);
+    }
+  }
+
+ private:
+  void filter(const cv::Mat& in, const cv::Mat& out, cv::Matx41f weights, bool across) const {
+    const cv::Point anchor = across ? cv::Point(1, 0) : cv::Point(0, 1);
+    const cv::Mat taps(across ? 1 : 4, across ? 4 : 1, CV_32F, weights.val);
+    if (method_ == Method::separable_filter)
+      cv::sepFilter2D(in, out, -1, across ? taps : one_, across ? one_ : taps, anchor, 0,
+                      cv::BORDER_REPLICATE);
+    else
+      cv::filter2D(in, out, -1, taps, anchor, 0, cv::BORDER_REPLICATE);
+  }
+
+  // The outer weights have one sign and the inner ones the other, so each pair's mean fits 16 bits.
+  void add_pairs(const cv::Mat& in, const cv::Mat& out, const cv::Matx41f& w, bool across) {
+    const auto tap = [&](ptrdiff_t offset) {
+      const auto step = static_cast<ptrdiff_t>(across ? in.elemSize() : in.step[0]);
+      return cv::Mat(in.size(), in.type(), in.data + offset * step, in.step[0]);
+    };
+    const double outer = w(0) + w(3);
+    const double inner = w(1) + w(2);
+    cv::addWeighted(tap(-1), w(0) / outer, tap(2), w(3) / outer, 0, outer_mean_);
+    cv::addWeighted(in, w(1) / inner, tap(1), w(2) / inner, 0, out);
+    cv::addWeighted(out, inner, outer_mean_, outer, 0, out);
+  }
+
+  Method method_;
+  cv::Mat one_ = cv::Mat::ones(1, 1, CV_32F);
+  cv::Mat outer_mean_;
+};
 
 // The latest rows, next to each other in memory.
 class History {
  public:
-  History(int kept, int width, int type)
-      : rows_(cv::Mat::zeros(kept + 192, width, type)), kept_(kept), end_(kept) {}
+  // More spare rows mean fewer moves, but a worse fit in the cache.
+  History(int kept, int spare, int width, int type)
+      : rows_(cv::Mat::zeros(kept + spare, width, type)), kept_(kept), end_(kept) {}
 
   // Returns where to write them.
   cv::Mat append(int count) {
@@ -159,20 +200,21 @@ Ways opencv_align(const Shape& shape, const Consumer& out) {
   constexpr int blue_rows = static_cast<int>(2 * fractional_delay);
   constexpr int lag = blue_rows + 2;
   const int rows = shape.block_rows;
-  const auto history = [&] { return History(lag + 2, shape.width, CV_16UC1); };
+  const auto history = [&] { return History(lag + 2, 128, shape.width, CV_16UC1); };
   const auto plane = [&] { return cv::Mat(rows, shape.width, CV_16UC1); };
   Ways ways;
-  for (const bool separable : {false, true}) {
-    ways.emplace_back([=, colours = std::array{history(), history(), history()}, green = plane(),
+  for (const Interpolator::Method method : Interpolator::methods) {
+    ways.emplace_back([=, interpolator = Interpolator(method),
+                       colours = std::array{history(), history(), history()}, green = plane(),
                        blue = plane(), alpha = plane(), result = new_block(shape, rows),
                        seen = 0L](const cv::Mat& block) mutable {
       std::array split{colours[0].append(rows), colours[1].append(rows), colours[2].append(rows),
                        alpha};
       cv::split(block, split.data());
-      filter(separable, colours[1].latest(rows, lag - green_rows), green,
-             cubic(fractional_delay - green_rows));
-      filter(separable, colours[2].latest(rows, lag - blue_rows), blue,
-             cubic(2 * fractional_delay - blue_rows));
+      interpolator.shift(colours[1].latest(rows, lag - green_rows), green,
+                         fractional_delay - green_rows);
+      interpolator.shift(colours[2].latest(rows, lag - blue_rows), blue,
+                         2 * fractional_delay - blue_rows);
       const std::array planes{colours[0].latest(rows, lag), green, blue, alpha};
       cv::merge(planes.data(), planes.size(), result);
       seen += rows;
@@ -189,22 +231,26 @@ int die_width_of(const Shape& shape) {
   return shape.width % 688 == 0 ? 688 : shape.width / 8;
 }
 
-// With half a pixel missing at each joint, every other die lies between the output's pixels.
+// With half a pixel missing at each joint, every other die lies between the output's pixels. The
+// line's last two pixels, which lack a neighbour, are left out.
 Ways opencv_stitch(const Shape& shape, const Consumer& out) {
   const int die = die_width_of(shape);
   const int dies = shape.width / die;
   Ways ways;
-  for (const bool separable : {false, true}) {
-    ways.emplace_back([=, result = cv::Mat(shape.block_rows, shape.width + dies / 2, shape.type())](
-                          const cv::Mat& block) {
+  for (const Interpolator::Method method : Interpolator::methods) {
+    ways.emplace_back([=, interpolators = std::array{Interpolator(method), Interpolator(method)},
+                       result = cv::Mat(shape.block_rows, shape.width + dies / 2, shape.type())](
+                          const cv::Mat& block) mutable {
       for (int i = 0; i < dies; ++i) {
         const int first = i * die;
         const int place = first + i / 2;
+        const bool is_last = i + 1 == dies;
         if (i % 2 == 0) {
           block.colRange(first, first + die).copyTo(result.colRange(place, place + die));
         } else {
-          filter(separable, block.colRange(first - 1, first + die),
-                 result.colRange(place, place + die + 1), cubic(0.5), true);
+          const int pixels = is_last ? die - 1 : die + 1;
+          interpolators[is_last ? 1 : 0].shift(block.colRange(first - 1, first - 1 + pixels),
+                                               result.colRange(place, place + pixels), 0.5, true);
         }
       }
       out(result);
@@ -213,22 +259,28 @@ Ways opencv_stitch(const Shape& shape, const Consumer& out) {
   return ways;
 }
 
+// Rows are read where they arrive. Only those around a block's ends go through the history.
 Ways opencv_resample(const Shape& shape, const Consumer& out) {
+  constexpr int reach = 3;
   Ways ways;
-  for (const bool separable : {false, true}) {
-    ways.emplace_back([=, history = History(4, shape.width, shape.type()),
+  for (const Interpolator::Method method : Interpolator::methods) {
+    ways.emplace_back([=, interpolator = Interpolator(method),
+                       history = History(reach, 4 * reach, shape.width, shape.type()),
                        line = new_block(shape, 1), seen = 0L,
                        lines = 0L](const cv::Mat& block) mutable {
-      block.copyTo(history.append(block.rows));
-      seen += block.rows;
+      const int head = std::min(reach, block.rows);
+      block.rowRange(0, head).copyTo(history.append(head));
       for (;; ++lines) {
-        const long row = lines * counts_a_line / counts_a_row;
-        if (row + 2 >= seen)
+        const long row = lines * counts_a_line / counts_a_row - seen;
+        if (row + 2 >= block.rows)
           break;
-        filter(separable, history.latest(1, seen - 1 - row), line,
-               cubic(1.0 * (lines * counts_a_line % counts_a_row) / counts_a_row));
+        interpolator.shift(row > 0 ? block.row(row) : history.latest(1, head - 1 - row), line,
+                           1.0 * (lines * counts_a_line % counts_a_row) / counts_a_row);
         out(line);
       }
+      if (block.rows > head)
+        block.rowRange(block.rows - reach, block.rows).copyTo(history.append(reach));
+      seen += block.rows;
     });
   }
   return ways;

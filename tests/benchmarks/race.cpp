@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <ctime>
 
@@ -10,7 +11,7 @@ namespace linescan::bench {
 namespace {
 
 constexpr int turns = 7;
-constexpr double turn_seconds = 0.02;
+constexpr double turn_seconds = 0.01;
 
 double seconds_for(const Runner& runner, size_t calls) {
   const double start = processor_seconds();
@@ -32,8 +33,11 @@ std::vector<double> race(const std::vector<Runner>& runners) {
   for (size_t i = 0; i < runners.size(); ++i) {
     // The first calls negotiate, and fill pools.
     seconds_for(runners[i], 40);
-    while (seconds_for(runners[i], calls[i]) < turn_seconds)
+    double seconds = 0;
+    while ((seconds = seconds_for(runners[i], calls[i])) < turn_seconds / 8)
       calls[i] *= 2;
+    calls[i] =
+        static_cast<size_t>(std::ceil(static_cast<double>(calls[i]) * turn_seconds / seconds));
   }
   std::vector<double> best(runners.size(), 1e9);
   for (int turn = 0; turn < turns; ++turn) {
