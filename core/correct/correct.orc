@@ -82,6 +82,42 @@ addl sum, sum, value
 convuwl value, in
 addl sum, sum, value
 
+.function linescan_orc_sum_batch_u8
+.dest 4 sum uint32_t
+.source 1 in0 uint8_t
+.source 1 in1 uint8_t
+.source 1 in2 uint8_t
+.source 1 in3 uint8_t
+.temp 2 word
+.temp 2 total
+.temp 4 value
+convubw total, in0
+convubw word, in1
+addw total, total, word
+convubw word, in2
+addw total, total, word
+convubw word, in3
+addw total, total, word
+convuwl value, total
+addl sum, sum, value
+
+.function linescan_orc_sum_batch_u16
+.dest 4 sum uint32_t
+.source 2 in0 uint16_t
+.source 2 in1 uint16_t
+.source 2 in2 uint16_t
+.source 2 in3 uint16_t
+.temp 4 value
+.temp 4 total
+convuwl total, in0
+convuwl value, in1
+addl total, total, value
+convuwl value, in2
+addl total, total, value
+convuwl value, in3
+addl total, total, value
+addl sum, sum, total
+
 .function linescan_orc_take_mean_u8
 .dest 1 out uint8_t
 .dest 4 sum uint32_t

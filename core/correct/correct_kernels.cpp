@@ -7,6 +7,7 @@
 #include <limits>
 #include <type_traits>
 
+#include "core/correct/word_dark_flat.h"
 #include "correct_orc.h"
 
 namespace linescan {
@@ -88,9 +89,55 @@ void dark_flat_orc(std::span<Sample> out, const Sample* in, const DarkFlatTerms&
 }
 
 template <typename Sample>
+constexpr auto compiled_dark_flat = make_kernel<dark_flat_twin<Sample>>(dark_flat_orc<Sample>);
+
+// The twin does what the written-out vectors leave.
+template <auto Vectors, KernelPath Path>
+void dark_flat_words(std::span<uint16_t> out, const uint16_t* in, const DarkFlatTerms& terms) {
+  const size_t done = terms.pedestal == 0 ? Vectors(out, in, terms) : 0;
+  if (done == out.size())
+    return;
+  compiled_dark_flat<uint16_t>[Path](
+      out.subspan(done), in + done,
+      {terms.dark + done, terms.gain + done, terms.pedestal, terms.highest_valid, terms.upcoming});
+}
+
+template <typename Sample, typename... More>
+[[gnu::always_inline]] inline void sum_reads_loop(uint32_t* __restrict sum, size_t samples,
+                                                  const Sample* in, const More*... more) {
+  // The next reads most likely follow these in memory. A wrong guess is never read.
+  const size_t ahead_bytes = sizeof...(More) == 0 ? 4096 : reads_a_pass * samples * sizeof(Sample);
+  const auto fetch = [&](const Sample* now) __attribute__((always_inline)) {
+    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes);
+    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes + cache_line_bytes);
+  };
+  constexpr size_t step = 2 * cache_line_bytes / sizeof(Sample);
+  size_t done = 0;
+  for (; done + step <= samples; done += step) {
+    (fetch(in + done), ..., fetch(more + done));
+    for (size_t i = 0; i < step; ++i)
+      sum[done + i] += (uint32_t{in[done + i]} + ... + more[done + i]);
+  }
+  for (; done < samples; ++done)
+    sum[done] += (uint32_t{in[done]} + ... + more[done]);
+}
+
+template <typename Sample>
 [[gnu::always_inline]] inline void sum_read_twin(std::span<uint32_t> sum, const Sample* in) {
-  for (size_t i = 0; i < sum.size(); ++i)
-    sum[i] += in[i];
+  sum_reads_loop(sum.data(), sum.size(), in);
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void sum_batch_twin(std::span<uint32_t> sum, ReadBatch<Sample> in) {
+  sum_reads_loop(sum.data(), sum.size(), in[0], in[1], in[2], in[3]);
+}
+
+template <typename Sample>
+void sum_batch_orc(std::span<uint32_t> sum, ReadBatch<Sample> in) {
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_sum_batch_u16(sum.data(), in[0], in[1], in[2], in[3], sum.size());
+  else
+    linescan_orc_sum_batch_u8(sum.data(), in[0], in[1], in[2], in[3], sum.size());
 }
 
 template <typename Sample>
@@ -165,13 +212,26 @@ void sum_ramp_read_orc(const RampSums& sums, const RampRead& read) {
 
 template <typename Sample>
 const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark_flat_kernel() {
-  static constexpr auto kernel = make_kernel<dark_flat_twin<Sample>>(dark_flat_orc<Sample>);
-  return kernel;
+  if constexpr (sizeof(Sample) == 2) {
+    static constexpr decltype(compiled_dark_flat<Sample>) kernel{
+        {compiled_dark_flat<Sample>.paths[0], dark_flat_orc<Sample>,
+         dark_flat_words<dark_flat_words_avx2, KernelPath::avx2>,
+         dark_flat_words<dark_flat_words_avx512, KernelPath::avx512>}};
+    return kernel;
+  } else {
+    return compiled_dark_flat<Sample>;
+  }
 }
 
 template <typename Sample>
 const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
   static constexpr auto kernel = make_kernel<sum_read_twin<Sample>>(sum_read_orc<Sample>);
+  return kernel;
+}
+
+template <typename Sample>
+const Kernel<void(std::span<uint32_t>, ReadBatch<Sample>)>& sum_batch_kernel() {
+  static constexpr auto kernel = make_kernel<sum_batch_twin<Sample>>(sum_batch_orc<Sample>);
   return kernel;
 }
 
@@ -191,6 +251,8 @@ template decltype(dark_flat_kernel<uint16_t>()) dark_flat_kernel<uint16_t>();
 template decltype(dark_flat_kernel<float>()) dark_flat_kernel<float>();
 template decltype(sum_read_kernel<uint8_t>()) sum_read_kernel<uint8_t>();
 template decltype(sum_read_kernel<uint16_t>()) sum_read_kernel<uint16_t>();
+template decltype(sum_batch_kernel<uint8_t>()) sum_batch_kernel<uint8_t>();
+template decltype(sum_batch_kernel<uint16_t>()) sum_batch_kernel<uint16_t>();
 template decltype(take_mean_kernel<uint8_t>()) take_mean_kernel<uint8_t>();
 template decltype(take_mean_kernel<uint16_t>()) take_mean_kernel<uint16_t>();
 

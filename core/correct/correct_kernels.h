@@ -2,6 +2,7 @@
 // The pixel loops of dark and flat correction, and of combining reads.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -32,6 +33,13 @@ inline constexpr uint32_t max_reads = 65536;
 // sum += in
 template <typename Sample>
 const Kernel<void(std::span<uint32_t> sum, const Sample* in)>& sum_read_kernel();
+
+// The same for several reads, which passes over the sums less often.
+inline constexpr size_t reads_a_pass = 4;
+template <typename Sample>
+using ReadBatch = std::array<const Sample*, reads_a_pass>;
+template <typename Sample>
+const Kernel<void(std::span<uint32_t> sum, ReadBatch<Sample> in)>& sum_batch_kernel();
 
 // out = (sum + last) / count, exactly, with halves rounded up. Clears `sum`.
 template <typename Sample>

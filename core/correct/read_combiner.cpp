@@ -90,7 +90,7 @@ void ReadCombiner::process(const ConstLines& in, RowSink& out) {
       drain(out);
   }
   if (mean_)
-    mean_->release_row();
+    mean_->release_rows();
 }
 
 ReadCombiner::Position ReadCombiner::position_of(const LineRecord& record) {

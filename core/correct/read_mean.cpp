@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/correct/correct_kernels.h"
-
 namespace linescan {
 
 ReadMean::ReadMean(const LineFormat& format)
@@ -15,48 +13,55 @@ ReadMean::ReadMean(const LineFormat& format)
       float_sums_(format.is_float() ? format.samples() : 0) {}
 
 void ReadMean::add(std::span<const std::byte> row) {
-  release_row();
-  borrowed_ = row.data();
+  if (borrowed_count_ == borrowed_.size())
+    release_rows();
+  borrowed_[borrowed_count_++] = row.data();
   ++count_;
 }
 
-void ReadMean::release_row() {
-  if (!borrowed_)
-    return;
+void ReadMean::release_rows() {
+  const size_t rows = std::exchange(borrowed_count_, 0);
   with_sample_type(format_, [&]<typename Sample>(Sample) {
-    const auto* const samples = reinterpret_cast<const Sample*>(borrowed_);
+    ReadBatch<Sample> batch;
+    for (size_t y = 0; y < batch.size(); ++y)
+      batch[y] = reinterpret_cast<const Sample*>(y < rows ? borrowed_[y] : zero_row_.data());
     if constexpr (std::is_same_v<Sample, float>) {
-      for (size_t i = 0; i < float_sums_.size(); ++i)
-        float_sums_[i] += samples[i];
-    } else {
-      sum_read_kernel<Sample>().active()(sums_, samples);
+      for (size_t y = 0; y < rows; ++y) {
+        for (size_t i = 0; i < float_sums_.size(); ++i)
+          float_sums_[i] += batch[y][i];
+      }
+    } else if (rows == 1) {
+      sum_read_kernel<Sample>().active()(sums_, batch[0]);
+    } else if (rows > 1) {
+      sum_batch_kernel<Sample>().active()(sums_, batch);
     }
   });
-  borrowed_ = nullptr;
 }
 
 void ReadMean::take(std::span<std::byte> out) {
   with_sample_type(format_, [&]<typename Sample>(Sample) {
     const std::span<Sample> samples = as_samples<Sample>(out);
     if constexpr (std::is_same_v<Sample, float>) {
-      release_row();
+      release_rows();
       for (size_t i = 0; i < float_sums_.size(); ++i)
         samples[i] = static_cast<float>(std::exchange(float_sums_[i], 0) / count_);
     } else {
-      const auto* const last =
-          reinterpret_cast<const Sample*>(borrowed_ ? borrowed_ : zero_row_.data());
-      take_mean_kernel<Sample>().active()(samples, sums_.data(), last, count_);
+      // An odd row out is added in the pass that divides.
+      const std::byte* const last =
+          borrowed_count_ == 1 ? borrowed_[--borrowed_count_] : zero_row_.data();
+      release_rows();
+      take_mean_kernel<Sample>().active()(samples, sums_.data(),
+                                          reinterpret_cast<const Sample*>(last), count_);
     }
   });
   count_ = 0;
-  borrowed_ = nullptr;
 }
 
 void ReadMean::clear() {
   std::fill(sums_.begin(), sums_.end(), 0);
   std::fill(float_sums_.begin(), float_sums_.end(), 0);
   count_ = 0;
-  borrowed_ = nullptr;
+  borrowed_count_ = 0;
 }
 
 }  // namespace linescan

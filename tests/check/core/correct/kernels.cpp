@@ -67,12 +67,18 @@ void check_dark_flat(size_t length, double gain, float pedestal) {
 template <typename Sample>
 void check_extremes() {
   constexpr Sample full = std::numeric_limits<Sample>::max();
-  const std::vector<Sample> in{0, full, 0, full};
-  const std::vector<float> darks{1e6, -1e6, -1e6, 1e6};
+  std::vector<Sample> in;
+  std::vector<float> darks;
+  std::vector<Sample> expected;
+  // Long enough for the widest vectors, and for a remainder.
+  while (in.size() < 68) {
+    in.insert(in.end(), {0, full, 0, full});
+    darks.insert(darks.end(), {1e6, -1e6, -1e6, 1e6});
+    expected.insert(expected.end(), {0, full, full, 0});
+  }
   for (const float gain : {1.0F, 20.0F, 1e5F, std::numeric_limits<float>::max()}) {
-    const std::vector<float> gains(4, gain);
-    fail_unless((corrected_by_all_paths(in, {darks.data(), gains.data(), 0}) ==
-                 std::vector<Sample>{0, full, full, 0}));
+    const std::vector<float> gains(in.size(), gain);
+    fail_unless(corrected_by_all_paths(in, {darks.data(), gains.data(), 0}) == expected);
   }
 }
 
@@ -113,6 +119,16 @@ void check_sum(size_t length) {
     sum_read_kernel<Sample>()[path](sums, in.data());
     fail_unless(sums == expected, "%s is wrong", name_of(path).data());
   }
+
+  const auto more = random_values<Sample>(3 * length, 0, top<Sample> + 1);
+  for (size_t i = 0; i < more.size(); ++i)
+    expected[i % length] += more[i];
+  for (const KernelPath path : available_kernel_paths()) {
+    std::vector<uint32_t> sums = before;
+    sum_batch_kernel<Sample>()[path](sums,
+                                     {in.data(), more.data(), &more[length], &more[2 * length]});
+    fail_unless(sums == expected, "%s is wrong for a batch", name_of(path).data());
+  }
 }
 
 }  // namespace
@@ -140,6 +156,17 @@ GST_START_TEST(dark_flat_rounds_halves_to_even) {
   const std::vector<float> gains(4, 1);
   fail_unless((corrected_by_all_paths<uint16_t>({1, 2, 3, 4}, {darks.data(), gains.data(), 1}) ==
                std::vector<uint16_t>{2, 2, 4, 4}));
+
+  // Without a pedestal, and long enough for the widest vectors.
+  const std::vector<float> long_darks(64, 0.5);
+  const std::vector<float> long_gains(64, 1);
+  std::vector<uint16_t> in;
+  std::vector<uint16_t> expected;
+  for (uint16_t level = 0; level < 64; ++level) {
+    in.push_back(level);
+    expected.push_back(level / 2 * 2);
+  }
+  fail_unless(corrected_by_all_paths(in, {long_darks.data(), long_gains.data(), 0}) == expected);
 }
 GST_END_TEST
 
