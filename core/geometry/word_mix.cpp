@@ -71,6 +71,9 @@ void mix_words_orc(std::byte* out, const Taps& given, size_t samples) {
 
 #if defined(__x86_64__)
 
+// The last tap is the newest, and so the one that may still be in memory.
+constexpr size_t fetched_words_ahead = 2048;
+
 // The first and the last vector overlap their neighbours, so that the stores between are aligned
 // and no remainder is left.
 size_t samples_to_boundary(const std::byte* out, size_t lanes) {
@@ -88,6 +91,7 @@ void mix_words_avx2(std::byte* out, const Taps& given, size_t samples) {
   for (size_t next = 0, step = samples_to_boundary(out, lanes); next < samples;
        next += std::exchange(step, lanes)) {
     const size_t i = std::min(next, samples - lanes);
+    __builtin_prefetch(taps.from[Count - 1] + i + fetched_words_ahead);
     __m256i low = _mm256_set1_epi32(unit_weight / 2);
     __m256i high = low;
     for (size_t tap = 0; tap < Count; tap += 2) {
@@ -118,6 +122,7 @@ void mix_words_avx512(std::byte* out, const Taps& given, size_t samples) {
   for (size_t next = 0, step = samples_to_boundary(out, lanes); next < samples;
        next += std::exchange(step, lanes)) {
     const size_t i = std::min(next, samples - lanes);
+    __builtin_prefetch(taps.from[Count - 1] + i + fetched_words_ahead);
     __m512i low = _mm512_set1_epi32(unit_weight / 2);
     __m512i high = low;
     for (size_t tap = 0; tap < Count; tap += 2) {
