@@ -35,6 +35,12 @@ bool follows_caps(GstEvent* event) {
          GST_EVENT_TYPE(event) != GST_EVENT_EOS;
 }
 
+// Takes the pad's lock only when there is a request.
+bool take_reconfigure(GstPad* pad) {
+  return (g_atomic_int_get(&GST_OBJECT_FLAGS(pad)) & GST_PAD_FLAG_NEED_RECONFIGURE) &&
+         gst_pad_check_reconfigure(pad);
+}
+
 // Timestamps, flags, and the metas that do not depend on the pixels or their memory.
 void copy_labels(GstBuffer* from, GstBuffer* to) {
   gst_buffer_copy_into(
@@ -218,7 +224,7 @@ GstFlowReturn FilterDriver::chain(BufferPtr buffer) {
     return GST_FLOW_NOT_NEGOTIATED;
   GstFlowReturn flow = GST_FLOW_ERROR;
   guard(element_, [&] {
-    const bool downstream_changed = gst_pad_check_reconfigure(src_pad_);
+    const bool downstream_changed = take_reconfigure(src_pad_);
     if (downstream_changed)
       output_.renew_pool();
     if (filter_->refresh_settings() || downstream_changed)
@@ -246,10 +252,14 @@ void FilterDriver::transform(BufferPtr buffer) {
       filter_->transform(in.slice(run.first, run.rows), out.slice(run.first, run.rows));
   };
 
-  if (line == output_line_ && can_work_in_place(buffer.get(), line)) {
+  bool in_place = line == output_line_ && can_work_in_place(buffer.get(), line);
+  if (in_place) {
     const MappedLines both(buffer.get(), line, input_.records(), GST_MAP_READWRITE);
-    transform_runs(both.lines(), both.lines());
-  } else {
+    in_place = both.is_aligned();
+    if (in_place)
+      transform_runs(both.lines(), both.lines());
+  }
+  if (!in_place) {
     BufferPtr result = output_.acquire();
     if (!result)
       return;

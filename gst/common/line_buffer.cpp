@@ -30,8 +30,11 @@ Layout layout_of(GstBuffer* buffer, const LineFormat& format) {
   return {0, format.stride()};
 }
 
-bool is_aligned(const void* data, size_t stride, const LineFormat& format) {
-  return ((reinterpret_cast<uintptr_t>(data) | stride) & (format.sample_bytes() - 1)) == 0;
+// Null if there are several, or if a buffer to write to is shared.
+GstMemory* sole_memory_of(GstBuffer* buffer, GstMapFlags access) {
+  const bool is_allowed = !(access & GST_MAP_WRITE) || GST_MINI_OBJECT_REFCOUNT_VALUE(buffer) == 1;
+  return is_allowed && gst_buffer_n_memory(buffer) == 1 ? gst_buffer_peek_memory(buffer, 0)
+                                                        : nullptr;
 }
 
 LineRecord from_public(const GstLineScanRecord& record) {
@@ -76,17 +79,20 @@ MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<
                      " cannot hold ", records.size(), " rows of ", format.bytes(), " bytes."),
                 "Correct the caps, pad each row to 4 bytes, or give the stride in a GstVideoMeta.");
   }
-  if (!gst_buffer_map(buffer, &map_, access))
+  // Going straight to a sole memory saves its reference counting, which shows in single lines.
+  GstMemory* const memory = sole_memory_of(buffer, access);
+  maps_memory_ = memory && gst_memory_map(memory, &map_, access);
+  if (!maps_memory_ && !gst_buffer_map(buffer, &map_, access))
     throw Error(Error::Kind::read, "A buffer cannot be mapped.", "Use buffers in system memory.");
   lines_ = {format, reinterpret_cast<std::byte*>(map_.data) + layout.offset, layout.stride,
             records};
-  if ((access & GST_MAP_WRITE) || is_aligned(lines_.data, lines_.stride, format))
+  if ((access & GST_MAP_WRITE) || is_aligned())
     return;
 
   try {
     aligned_copy_ = LineBlock(format, records.size());
   } catch (...) {
-    gst_buffer_unmap(buffer_, &map_);
+    unmap();
     throw;
   }
   copy_lines(lines_, aligned_copy_.lines());
@@ -94,21 +100,27 @@ MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<
 }
 
 MappedLines::~MappedLines() {
-  gst_buffer_unmap(buffer_, &map_);
+  unmap();
+}
+
+void MappedLines::unmap() {
+  if (maps_memory_)
+    gst_memory_unmap(map_.memory, &map_);
+  else
+    gst_buffer_unmap(buffer_, &map_);
+}
+
+bool MappedLines::is_aligned() const {
+  return ((reinterpret_cast<uintptr_t>(lines_.data) | lines_.stride) &
+          (lines_.format.sample_bytes() - 1)) == 0;
 }
 
 bool can_work_in_place(GstBuffer* buffer, const LineFormat& format) {
-  if (!gst_buffer_is_writable(buffer) || gst_buffer_n_memory(buffer) != 1)
-    return false;
-  GstMemory* const memory = gst_buffer_peek_memory(buffer, 0);
   const Layout layout = layout_of(buffer, format);
-  GstMapInfo map;
-  if (layout.offset != 0 || layout.stride != format.stride() || !gst_memory_is_writable(memory) ||
-      GST_MEMORY_IS_READONLY(memory) || !gst_memory_map(memory, &map, GST_MAP_READ))
-    return false;
-  const bool aligned = is_aligned(map.data, layout.stride, format);
-  gst_memory_unmap(memory, &map);
-  return aligned;
+  GstMemory* const memory = sole_memory_of(buffer, GST_MAP_WRITE);
+  // The last check covers the memory's buffer too, and any list that holds it.
+  return layout.offset == 0 && layout.stride == format.stride() && memory &&
+         !GST_MEMORY_IS_READONLY(memory) && gst_memory_is_writable(memory);
 }
 
 bool read_meta(GstBuffer* buffer, std::span<LineRecord> records) {

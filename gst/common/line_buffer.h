@@ -20,10 +20,15 @@ class MappedLines {
   MappedLines& operator=(const MappedLines&) = delete;
 
   const Lines& lines() const { return lines_; }
+  // Whether the rows start on a sample boundary. Those mapped only for reading always do.
+  bool is_aligned() const;
 
  private:
+  void unmap();
+
   GstBuffer* buffer_;
   GstMapInfo map_{};
+  bool maps_memory_ = false;
   Lines lines_;
   // Stands in for input whose rows do not start on a sample boundary.
   LineBlock aligned_copy_;
