@@ -29,19 +29,30 @@ struct Job {
   bool needs_colour = false;
 };
 
+template <auto OpenCv, Curve Kind>
+Ways along(const Shape& shape, const Consumer& out) {
+  return OpenCv(shape, out, Kind);
+}
+
 std::vector<Job> jobs_for(const Shape& shape) {
   const std::string dark_flat = "linedarkflat dark=dark.tif flat=flat.tif";
   const std::string assemble = text("lineassemble height=", frame_rows);
+  const std::string align = text("linergbalign delay=", fractional_delay);
+  const std::string stitch = text("linecisstitch gap=0.5 die-width=", die_width_of(shape));
+  const std::string resample = text("lineresample counts-per-line=", counts_a_line);
   std::vector<Job> jobs{
       {"darkflat", dark_flat, opencv_dark_flat_in_place, 2},
       {"darkflat-shared", dark_flat, opencv_dark_flat, 2, {.is_writable = false}},
       {"average", text("linendro reads=", averaged_reads), opencv_average, 1},
-      {"align", text("linergbalign delay=", fractional_delay), opencv_align, 2, {}, true},
-      {"stitch", text("linecisstitch gap=0.5 die-width=", die_width_of(shape)), opencv_stitch, 12},
-      {"resample",
-       text("lineresample counts-per-line=", counts_a_line),
-       opencv_resample,
-       2,
+      {"align", align, along<opencv_align, Curve::cubic>, 2, {}, true},
+      {"align-linear", align, along<opencv_align, Curve::linear>, 4, {}, true},
+      {"stitch", stitch, along<opencv_stitch, Curve::cubic>, 12},
+      {"stitch-linear", stitch, along<opencv_stitch, Curve::linear>, 12},
+      {"resample", resample, along<opencv_resample, Curve::cubic>, 2, {.has_records = true}},
+      {"resample-linear",
+       resample,
+       along<opencv_resample, Curve::linear>,
+       4,
        {.has_records = true}},
       {"assemble", assemble, opencv_assemble},
       {"chain",
@@ -180,6 +191,8 @@ void measure_scaling() {
     const References references(shape);
     Scene scene(shape, beyond_the_cache_bytes);
     for (const Job& job : jobs_for(shape)) {
+      if (job.name.ends_with("-linear"))
+        continue;
       Pipeline pipeline(job.elements + " ! fakesink", shape, job.options);
       const auto push_lines = [&](int count) {
         for (int rows = 0; rows < count; rows += shape.block_rows)

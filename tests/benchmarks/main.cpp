@@ -36,7 +36,7 @@ int main(int argc, char** argv) try {
   if (!is_known) {
     throw std::runtime_error(
         "There is no such part. Give one of: filters [JOB [WIDTH [LINES]]], lines, simulator, "
-        "files, views, scaling.");
+        "files, views, scaling; or bridge to scripts/bench.");
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

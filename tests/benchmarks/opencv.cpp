@@ -15,12 +15,17 @@ cv::Matx41f cubic(double t) {
                      -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6);
 }
 
-// Takes a cubic through four rows or columns.
+// Takes a cubic through four rows or columns, or a straight line through two.
 class Interpolator {
  public:
-  enum class Method { filter, separable_filter, weighted_sums, weighted_sums_by_row };
-  static constexpr std::array methods{Method::filter, Method::separable_filter,
-                                      Method::weighted_sums, Method::weighted_sums_by_row};
+  enum class Method { filter, separable_filter, weighted_sums, weighted_sums_by_row, linear };
+
+  static std::vector<Method> methods_for(Curve curve) {
+    if (curve == Curve::linear)
+      return {Method::linear};
+    return {Method::filter, Method::separable_filter, Method::weighted_sums,
+            Method::weighted_sums_by_row};
+  }
 
   explicit Interpolator(Method method) : method_(method) {}
 
@@ -29,6 +34,8 @@ class Interpolator {
   void shift(const cv::Mat& in, const cv::Mat& out, double t, bool across = false) {
     if (t == 0) {
       in.copyTo(out);
+    } else if (method_ == Method::linear) {
+      cv::addWeighted(in, 1 - t, moved(in, 1, across), t, 0, out);
     } else if (method_ == Method::weighted_sums) {
       add_pairs(in, out, cubic(t), across);
     } else if (method_ == Method::weighted_sums_by_row) {
@@ -40,6 +47,11 @@ class Interpolator {
   }
 
  private:
+  static cv::Mat moved(const cv::Mat& in, ptrdiff_t offset, bool across) {
+    const auto step = static_cast<ptrdiff_t>(across ? in.elemSize() : in.step[0]);
+    return {in.size(), in.type(), in.data + offset * step, in.step[0]};
+  }
+
   void filter(const cv::Mat& in, const cv::Mat& out, cv::Matx41f weights, bool across) const {
     const cv::Point anchor = across ? cv::Point(1, 0) : cv::Point(0, 1);
     const cv::Mat taps(across ? 1 : 4, across ? 4 : 1, CV_32F, weights.val);
@@ -52,10 +64,7 @@ class Interpolator {
 
   // The outer weights have one sign and the inner ones the other, so each pair's mean fits 16 bits.
   void add_pairs(const cv::Mat& in, const cv::Mat& out, const cv::Matx41f& w, bool across) {
-    const auto tap = [&](ptrdiff_t offset) {
-      const auto step = static_cast<ptrdiff_t>(across ? in.elemSize() : in.step[0]);
-      return cv::Mat(in.size(), in.type(), in.data + offset * step, in.step[0]);
-    };
+    const auto tap = [&](ptrdiff_t offset) { return moved(in, offset, across); };
     const double outer = w(0) + w(3);
     const double inner = w(1) + w(2);
     cv::addWeighted(tap(-1), w(0) / outer, tap(2), w(3) / outer, 0, outer_mean_);
@@ -195,7 +204,7 @@ Ways opencv_average(const Shape& shape, const Consumer& out) {
   return ways;
 }
 
-Ways opencv_align(const Shape& shape, const Consumer& out) {
+Ways opencv_align(const Shape& shape, const Consumer& out, Curve curve) {
   constexpr int green_rows = static_cast<int>(fractional_delay);
   constexpr int blue_rows = static_cast<int>(2 * fractional_delay);
   constexpr int lag = blue_rows + 2;
@@ -203,7 +212,7 @@ Ways opencv_align(const Shape& shape, const Consumer& out) {
   const auto history = [&] { return History(lag + 2, 128, shape.width, CV_16UC1); };
   const auto plane = [&] { return cv::Mat(rows, shape.width, CV_16UC1); };
   Ways ways;
-  for (const Interpolator::Method method : Interpolator::methods) {
+  for (const Interpolator::Method method : Interpolator::methods_for(curve)) {
     ways.emplace_back([=, interpolator = Interpolator(method),
                        colours = std::array{history(), history(), history()}, green = plane(),
                        blue = plane(), alpha = plane(), result = new_block(shape, rows),
@@ -233,11 +242,11 @@ int die_width_of(const Shape& shape) {
 
 // With half a pixel missing at each joint, every other die lies between the output's pixels. The
 // line's last two pixels, which lack a neighbour, are left out.
-Ways opencv_stitch(const Shape& shape, const Consumer& out) {
+Ways opencv_stitch(const Shape& shape, const Consumer& out, Curve curve) {
   const int die = die_width_of(shape);
   const int dies = shape.width / die;
   Ways ways;
-  for (const Interpolator::Method method : Interpolator::methods) {
+  for (const Interpolator::Method method : Interpolator::methods_for(curve)) {
     ways.emplace_back([=, interpolators = std::array{Interpolator(method), Interpolator(method)},
                        result = cv::Mat(shape.block_rows, shape.width + dies / 2, shape.type())](
                           const cv::Mat& block) mutable {
@@ -260,10 +269,10 @@ Ways opencv_stitch(const Shape& shape, const Consumer& out) {
 }
 
 // Rows are read where they arrive. Only those around a block's ends go through the history.
-Ways opencv_resample(const Shape& shape, const Consumer& out) {
+Ways opencv_resample(const Shape& shape, const Consumer& out, Curve curve) {
   constexpr int reach = 3;
   Ways ways;
-  for (const Interpolator::Method method : Interpolator::methods) {
+  for (const Interpolator::Method method : Interpolator::methods_for(curve)) {
     ways.emplace_back([=, interpolator = Interpolator(method),
                        history = History(reach, 4 * reach, shape.width, shape.type()),
                        line = new_block(shape, 1), seen = 0L,

@@ -13,15 +13,18 @@ inline constexpr int whole_delay = 12;
 inline constexpr int counts_a_line = 10;
 inline constexpr int frame_rows = 128;
 
+// The elements interpolate with six taps. A cubic comes near that; a straight line blurs.
+enum class Curve { cubic, linear };
+
 using Ways = std::vector<Consumer>;
 
 // Each way hands its rows to `out`.
 Ways opencv_dark_flat_in_place(const Shape& shape, const Consumer& out);
 Ways opencv_dark_flat(const Shape& shape, const Consumer& out);
 Ways opencv_average(const Shape& shape, const Consumer& out);
-Ways opencv_align(const Shape& shape, const Consumer& out);
-Ways opencv_stitch(const Shape& shape, const Consumer& out);
-Ways opencv_resample(const Shape& shape, const Consumer& out);
+Ways opencv_align(const Shape& shape, const Consumer& out, Curve curve);
+Ways opencv_stitch(const Shape& shape, const Consumer& out, Curve curve);
+Ways opencv_resample(const Shape& shape, const Consumer& out, Curve curve);
 Ways opencv_assemble(const Shape& shape, const Consumer& out);
 Ways opencv_colour_chain(const Shape& shape, const Consumer& out);
 

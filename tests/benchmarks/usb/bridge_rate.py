@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures a KLI-8023 at its top rate, 36 MB/s, through libusb and the emulated bridge.
 
-    tests/benchmarks/usb/bridge_rate.py [ftdi|usb] [SECONDS] [EMULATOR-OPTION...]
+    scripts/bench bridge [ftdi|usb] [SECONDS] [EMULATOR-OPTION...]
 
 The bridge's ADCs count up, so every sample is checked, apart from the driver's own counters. Fails
 if a line is lost or wrong, or if the rate was not kept. --speed=10 --patience=1e9 shows how much
