@@ -36,17 +36,24 @@ double seconds_to_write(const std::string& elements, const std::string& file, co
 }  // namespace
 
 void measure_single_lines() {
-  const Shape shape{1024};
-  const References references(shape);
-  Scene scene(shape, 0);
-  Pipeline ours("linedarkflat dark=dark.tif flat=flat.tif ! lineassemble ! fakesink", shape, {});
-  Pipeline idle("identity ! identity ! fakesink", shape, {});
-  const std::vector<double> seconds =
-      race({[&] { ours.push(scene.next()); }, [&] { idle.push(scene.next()); }});
-  print_heading("Single lines of 1024 pixels",
-                {"linedarkflat ! lineassemble, µs", "identity ! identity, µs", "Ratio"});
-  print_row(
-      {rounded(1e6 * seconds[0]), rounded(1e6 * seconds[1]), rounded(seconds[0] / seconds[1])});
+  print_heading("Lines of 1024 pixels, in µs a line",
+                {"Lines a buffer", "linedarkflat ! lineassemble", "identity ! identity", "Ratio",
+                 "identity ! queue ! identity"});
+  for (const int block_rows : {1, 4, 16, 64}) {
+    const Shape shape{1024, false, block_rows};
+    const References references(shape);
+    Scene scene(shape, 0);
+    Pipeline ours("linedarkflat dark=dark.tif flat=flat.tif ! lineassemble ! fakesink", shape, {});
+    Pipeline idle("identity ! identity ! fakesink", shape, {});
+    Pipeline queued("identity ! queue ! identity ! fakesink", shape, {});
+    const std::vector<double> seconds =
+        race({[&] { ours.push(scene.next()); }, [&] { idle.push(scene.next()); }});
+    // Apart, as the queue's thread would go on into the others' turns.
+    const double with_queue = race({[&] { queued.push(scene.next()); }}).front();
+    const auto a_line = [&](double a_buffer) { return rounded(1e6 * a_buffer / block_rows); };
+    print_row({text(block_rows), a_line(seconds[0]), a_line(seconds[1]),
+               rounded(seconds[0] / seconds[1]), a_line(with_queue)});
+  }
 }
 
 void measure_simulator() {
