@@ -122,11 +122,11 @@ bool Session::accept(const LinePacket& line) {
 }
 
 bool Session::receive() {
-  const std::exception_ptr write_failure = sender_.failure();
+  if (const std::exception_ptr write_failure = sender_.failure())
+    give_up(write_failure);
   size_t count = 0;
   try {
-    count =
-        link_->read(reader_.room(), write_failure ? std::chrono::milliseconds(0) : poll_interval);
+    count = link_->read(reader_.room(), failure_ ? std::chrono::milliseconds(0) : poll_interval);
   } catch (const Error&) {
     // The link says so again when the packets behind a truncated one have been read.
     if (!reader_.skip_truncated())
@@ -136,21 +136,30 @@ bool Session::receive() {
   reader_.commit(count);
   if (count > 0 || reader_.skip_truncated())
     return true;
-  if (write_failure && !is_cancelled_)
-    std::rethrow_exception(write_failure);
+  if (failure_ && !is_cancelled_)
+    std::rethrow_exception(failure_);
   return false;
 }
 
+void Session::give_up(const std::exception_ptr& failure) {
+  if (failure_)
+    return;
+  failure_ = failure;
+  link_->end_reading();
+}
+
 void Session::poll() {
-  if (Clock::now() - last_poll_ < poll_interval)
+  if (failure_ || Clock::now() - last_poll_ < poll_interval)
     return;
   last_poll_ = Clock::now();
   if (++unanswered_polls_ > max_unanswered_polls) {
     const double seconds = max_unanswered_polls * poll_interval.count() / 1e3;
     if (line_packet_bytes_ > 0) {
-      throw Error(Error::Kind::read,
-                  text("The bridge ", link_->name(), " has been silent for ", seconds, " s."),
-                  "Check its power and its cable, and plug it in again.");
+      give_up(std::make_exception_ptr(
+          Error(Error::Kind::read,
+                text("The bridge ", link_->name(), " has been silent for ", seconds, " s."),
+                "Check its power and its cable, and plug it in again.")));
+      return;
     }
     throw Error(Error::Kind::device,
                 text(link_->name(), " gave no answer as a bridge within ", seconds, " s."),

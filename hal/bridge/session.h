@@ -42,6 +42,8 @@ class Session {
   bool accept(const StatusPacket& status);
   bool accept(const LinePacket& line);
   bool receive();
+  // receive() throws it when all that had arrived has been read.
+  void give_up(const std::exception_ptr& failure);
   void poll();
   void check_damage() const;
   void warn_of_trailing_loss();
@@ -52,6 +54,7 @@ class Session {
   PacketReader reader_;
   StatusPacket status_;
   std::atomic<bool> is_cancelled_ = false;
+  std::exception_ptr failure_;
 
   // 0 before start().
   size_t line_packet_bytes_ = 0;

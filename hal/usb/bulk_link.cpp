@@ -24,10 +24,7 @@ BulkLink::BulkLink(std::shared_ptr<Connection> connection, const Layout& layout)
 }
 
 BulkLink::~BulkLink() {
-  std::unique_lock lock(mutex_);
-  stop(LIBUSB_ERROR_INTERRUPTED);
-  changed_.wait(lock, [&] { return has_ended(); });
-  lock.unlock();
+  end_reading();
   if (stop_reason_ == LIBUSB_ERROR_PIPE)
     libusb_clear_halt(connection_->handle(), layout_.in.address);
 }
@@ -42,7 +39,7 @@ size_t BulkLink::read(std::span<uint8_t> into, std::chrono::milliseconds timeout
   changed_.wait_for(lock, timeout, [&] { return cancelled_ || !ring_.empty() || has_ended(); });
   if (cancelled_)
     return 0;
-  if (ring_.empty() && has_ended())
+  if (ring_.empty() && has_ended() && !was_told_to_end_)
     throw usb_error(stop_reason_, name());
 
   const std::span<const uint8_t> oldest = ring_.front();
@@ -55,6 +52,14 @@ size_t BulkLink::read(std::span<uint8_t> into, std::chrono::milliseconds timeout
   ring_.pop(count);
   submit_idle_transfers();
   return count;
+}
+
+// A transfer that no short packet ends gives up its bytes only when it is cancelled.
+void BulkLink::end_reading() {
+  std::unique_lock lock(mutex_);
+  was_told_to_end_ = true;
+  stop(LIBUSB_ERROR_INTERRUPTED);
+  changed_.wait(lock, [&] { return has_ended(); });
 }
 
 void BulkLink::set_cancelled(bool cancelled) {
@@ -72,7 +77,9 @@ void BulkLink::on_transfer(libusb_transfer* transfer) {
     self.store(*transfer);
   self.idle_.push_back(transfer);
   if (result != LIBUSB_SUCCESS) {
-    self.has_gap_ = true;
+    // Cancelled transfers end in any order, so empty ones may overtake the one that was filling.
+    if (transfer->status != LIBUSB_TRANSFER_CANCELLED || transfer->actual_length > 0)
+      self.has_gap_ = true;
     self.stop(result);
   }
   self.submit_idle_transfers();

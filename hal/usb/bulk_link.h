@@ -30,6 +30,7 @@ class BulkLink final : public ByteLink {
 
   void write(std::span<const uint8_t> bytes) override;
   size_t read(std::span<uint8_t> into, std::chrono::milliseconds timeout) override;
+  void end_reading() override;
   void set_cancelled(bool cancelled) override;
   double bytes_per_second() const override { return connection_->bytes_per_second(); }
   size_t buffer_bytes() const override { return ring_.capacity(); }
@@ -60,6 +61,7 @@ class BulkLink final : public ByteLink {
   int stop_reason_ = LIBUSB_SUCCESS;
   // A transfer was cut off, so what later ones hold would not follow on.
   bool has_gap_ = false;
+  bool was_told_to_end_ = false;
   bool cancelled_ = false;
 };
 

@@ -25,6 +25,10 @@ class ByteLink {
   // or while cancelled. Once the link has failed, and all that had arrived has been read, throws.
   virtual size_t read(std::span<uint8_t> into, std::chrono::milliseconds timeout) = 0;
 
+  // Takes no more from the device, for good. Bytes that were held back until more would follow
+  // become readable, and after them read() returns 0 at once. For the thread that reads.
+  virtual void end_reading() = 0;
+
   // While set, read() returns at once, also if it is waiting. No byte is lost by it.
   virtual void set_cancelled(bool cancelled) = 0;
 

@@ -93,12 +93,14 @@ def test_a_passing_fault_is_a_counted_loss(kind, fault, losses):
     ("ftdi", f"--unplug-after={IN_LINE_10}", "was unplugged"),
     ("usb", f"--stall-after={IN_LINE_10}", "stalled its"),
     ("ftdi", f"--bus-error-after={IN_LINE_10}", "bus error"),
-    ("usb", f"--silent-after={IN_LINE_10}", "has been silent"),
+    # With no pause between lines, no short packet ends the transfer that holds all ten.
+    ("usb", f"--silent-after={IN_LINE_10} --speed=1000", "has been silent"),
+    ("ftdi", f"--silent-after={IN_LINE_10} --speed=1000", "has been silent"),
     ("ftdi", "--reset-at-line=10", "stopped by itself"),
 ])
 def test_a_lasting_fault_is_named_and_the_lines_before_it_are_stored(kind, fault, message):
     expected, _ = simulated("num-lines=20")
-    assert message in scan("lines-per-buffer=4", kind, fault, run=refusal)
+    assert message in scan("lines-per-buffer=4", kind, *fault.split(), run=refusal)
     picture, _ = stored()
     assert len(picture) == 10 or ("reset" in fault and len(picture) > 10)
     np.testing.assert_array_equal(picture, expected[:len(picture)])

@@ -41,6 +41,8 @@ class DirectLink final : public ByteLink {
     return bytes.size();
   }
 
+  void end_reading() override {}
+
   void set_cancelled(bool cancelled) override {
     const std::lock_guard lock(rig_.bridge_mutex);
     is_cancelled_ = cancelled;

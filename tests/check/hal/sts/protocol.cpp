@@ -148,6 +148,7 @@ class ScriptedLink final : public ByteLink {
     std::copy(pending_.begin(), pending_.end(), into.begin());
     return std::exchange(pending_, {}).size();
   }
+  void end_reading() override {}
   void set_cancelled(bool /*cancelled*/) override {}
   double bytes_per_second() const override { return 1e6; }
   size_t buffer_bytes() const override { return 0; }
