@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/check/support/harness.h"
 
-#include <gst/check/gstcheck.h>
-
 #include <algorithm>
 #include <cmath>
 #include <mutex>
@@ -10,6 +8,7 @@
 
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_pool.h"
+#include "tests/check/support/suite.h"
 
 namespace linescan::test {
 namespace {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/check/support/rows.h"
 
-#include <gst/check/gstcheck.h>
-
 #include <cmath>
+
+#include "tests/check/support/suite.h"
 
 namespace linescan::test {
 

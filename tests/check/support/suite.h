@@ -8,6 +8,9 @@
 #include <exception>
 #include <string>
 
+// A macro of Check's that breaks any later standard header with streams.
+#undef fail
+
 // LINESCAN_SUITE(name) { tcase_add_test(tests, first); ... } makes the suite and main().
 #define LINESCAN_SUITE(name)                      \
   static void add_tests(TCase* tests);            \
