@@ -101,6 +101,9 @@ FilterDriver::FilterDriver(GstElement* element, const GstLineFilterClass* elemen
 
 void FilterDriver::stop() {
   filter_->stop();
+  // Upstream stops later, and its allocation query still reaches the inactive pad.
+  const std::unique_ptr<GRecMutexLocker, Releaser<g_rec_mutex_locker_free>> stream_lock(
+      g_rec_mutex_locker_new(GST_PAD_GET_STREAM_LOCK(sink_pad_)));
   reset();
   output_.stop();
   input_caps_.reset();
