@@ -37,6 +37,4 @@ subdir('check')
 subdir('pipelines')
 subdir('fuzz')
 subdir('benchmarks')
-if fs.exists('soak/meson.build')
-  subdir('soak')
-endif
+subdir('soak')

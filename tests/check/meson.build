@@ -7,9 +7,7 @@ foreach part : ['support', 'core', 'core/files', 'core/stream', 'core/correct', 
                 'hal/sts', 'hal/bridge', 'gst/common', 'gst/linescansrc', 'gst/linescanproc/correct',
                 'gst/linescanproc/geometry', 'gst/linescanproc/view', 'gst/lineassemble',
                 'gst/linescanio', 'gst/robustness', 'gateware']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
+  subdir(part)
 endforeach
 
 foreach name, suite : check_suites

@@ -78,6 +78,8 @@ Harness::Harness(const std::string& launch_line) : received_(std::make_unique<Re
 }
 
 Harness::~Harness() {
+  // A bin posts messages as it is taken apart, which would keep it alive.
+  gst_element_set_bus(element(), nullptr);
   gst_harness_teardown(harness_);
 }
 

@@ -92,8 +92,6 @@ Scan scan(const Start& start, size_t block_height) {
     result.records.insert(result.records.end(), frame.records.begin(), frame.records.end());
     result.frame_times.push_back(GST_BUFFER_PTS(frame.buffer.get()));
   }
-  // A bin posts messages as it is taken apart, and the harness would keep it alive by them.
-  gst_element_set_bus(harness.element(), nullptr);
   return result;
 }
 
