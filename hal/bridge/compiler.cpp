@@ -98,8 +98,12 @@ Program write_within_period(const Plan& plan, const Timing& timing, const Capabi
   const Ticks trim =
       program.shortest_period - schedule.period + (plan.mode() == Mode::ramp ? plan.reads : 0);
   const Ticks longest = schedule.longest_exposure();
+  // An adaptive exposure has to last for one look at the pixels.
+  const Ticks shortest = plan.mode() == Mode::adaptive
+                             ? plan.layout.cells * schedule.pixel
+                             : schedule.at_least_us(plan.sensor.min_exposure_us);
   if (static_cast<double>(trim) <= trimmed_share * static_cast<double>(longest) &&
-      longest >= trim + schedule.at_least_us(plan.sensor.min_exposure_us)) {
+      longest >= trim + shortest) {
     for (Ticks& exposure : schedule.exposure)
       exposure = std::min(exposure, longest - trim);
     if (Program trimmed = kind.write(plan, schedule); trimmed.shortest_period <= schedule.period)
@@ -264,34 +268,75 @@ Compiled compile_checked(const Request& request, const Capabilities& bridge) {
   return compiled;
 }
 
+std::optional<Compiled> try_compile(const Request& request, const Capabilities& bridge) {
+  try {
+    return compile_checked(request, bridge);
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
+// Narrows down the limit between a value that works and one that does not.
+double last_working(double good, double bad, const std::function<bool(double)>& works) {
+  while (std::abs(good / bad - 1) > 1e-6) {
+    const double middle = std::sqrt(good * bad);
+    (works(middle) ? good : bad) = middle;
+  }
+  return good;
+}
+
 // The sensor, the bridge's pauses and the link each bound the line rate, and the first to object
 // need not be the lowest. Refuses if a lower rate works.
 void refuse_with_highest_line_rate(const Request& request, const Capabilities& bridge) {
   Request trial = request;
   const auto works = [&](double line_rate_hz) {
     trial.line_rate_hz = line_rate_hz;
-    try {
-      compile_checked(trial, bridge);
-      return true;
-    } catch (const Error&) {
-      return false;
-    }
+    return try_compile(trial, bridge).has_value();
   };
-  double high = std::min(request.line_rate_hz, bridge.tick_hz);
+  const double high = std::min(request.line_rate_hz, bridge.tick_hz);
   double low = high / 2;
   for (; !works(low); low /= 2) {
     if (low < 1)
       return;
   }
-  while (high > low * (1 + 1e-6)) {
-    const double middle = std::sqrt(low * high);
-    (works(middle) ? low : high) = middle;
-  }
+  low = last_working(low, high, works);
   refuse(text("Through this bridge, whose link carries ", bridge.link_bytes_per_second / 1e6,
               " MB/s, the ", request.sensor, " cannot give ", request.line_rate_hz,
               " lines a second with these settings: the limit is ", low, "."),
          text("Set line-rate=", low * (1 - 1e-5), " or less",
               request.exposure_us != Exposures{} ? ", or try a shorter exposure-time." : "."));
+}
+
+// The sensor's own shortest exposure may need a clock or a line rate that the link cannot carry.
+// Refuses if a longer exposure works.
+void refuse_with_shortest_exposure(const Request& request, const Capabilities& bridge) {
+  Request trial = request;
+  trial.exposure_us = {};
+  double long_enough_us = 1e6;
+  if (const std::optional<Compiled> automatic = try_compile(trial, bridge)) {
+    const ExposureRange range = linescan::exposure_range(automatic->plan);
+    if (range.min_us == range.max_us && automatic->plan.mode() != Mode::adaptive)
+      return;
+    long_enough_us = automatic->plan.timing.exposure_us[0];
+  }
+  double asked_us = long_enough_us;
+  for (const double us : request.exposure_us)
+    asked_us = us > 0 ? std::min(asked_us, us) : asked_us;
+  const auto works = [&](double least_us) {
+    trial.exposure_us = request.exposure_us;
+    for (double& us : trial.exposure_us)
+      us = us > 0 ? std::max(us, least_us) : us;
+    return try_compile(trial, bridge).has_value();
+  };
+  if (!works(long_enough_us))
+    return;
+  const double shortest_us = last_working(long_enough_us, asked_us, works);
+  const double rounded_us = std::ceil(shortest_us);
+  refuse(text("Through this bridge, whose link carries ", bridge.link_bytes_per_second / 1e6,
+              " MB/s, the ", request.sensor, " cannot expose for ", asked_us,
+              " us with these settings: the shortest is ", shortest_us, " us."),
+         works(rounded_us) ? text("Set exposure-time=", std::llround(rounded_us), " or more.")
+                           : text("Set exposure-time=", shortest_us * (1 + 1e-5), "."));
 }
 
 }  // namespace
@@ -302,6 +347,8 @@ Compiled compile(const Request& request, const Capabilities& bridge) {
   } catch (const Error&) {
     if (request.line_rate_hz > 0)
       refuse_with_highest_line_rate(request, bridge);
+    if (request.exposure_us != Exposures{})
+      refuse_with_shortest_exposure(request, bridge);
     throw;
   }
 }

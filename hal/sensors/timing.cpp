@@ -85,13 +85,34 @@ double automatic_exposure_us(const Plan& plan, const CycleRule& rule) {
   return std::max(exposure, rule.min_exposure_us);
 }
 
+// In mode dpr a line outlasts its exposure by one clock, and an automatic clock moves with both.
+// Two times that agree at one clock are taken to agree at all.
+bool agrees_with_line_rate(const Plan& plan, double exposure_us) {
+  const double period = asked_period_us(plan);
+  const double slowest_clock_us = std::min(1e6 / plan.sensor.test_pixel_rate_hz,
+                                           period / static_cast<double>(plan.layout.cells));
+  return plan.mode() == Mode::dpr && period * tolerance >= plan.readout_us() &&
+         exposure_us <= period && (exposure_us + slowest_clock_us) * tolerance >= period;
+}
+
+std::string short_exposure_remedy(const Plan& plan, const CycleRule& rule) {
+  const double rounded = std::ceil(rule.min_exposure_us);
+  const double period = asked_period_us(plan);
+  if (period * tolerance >= rule.period_us(rule.min_exposure_us)) {
+    if (rule.exposure_fills_period)
+      return "Set exposure-time=0, so that it follows the line rate.";
+    if (period < rule.period_us(rounded))
+      return text("Set exposure-time=", rule.min_exposure_us, ".");
+  }
+  return text("Set exposure-time=", std::llround(rounded), " or more.");
+}
+
 void check_exposure(const Plan& plan, const CycleRule& rule, double exposure_us) {
   if (exposure_us * tolerance < rule.min_exposure_us) {
-    throw Error(
-        Error::Kind::settings,
-        text(setting_of(plan), " cannot expose for ", exposure_us, " us: the shortest is ",
-             rule.min_exposure_us, " us."),
-        text("Set exposure-time=", std::llround(std::ceil(rule.min_exposure_us)), " or more."));
+    throw Error(Error::Kind::settings,
+                text(setting_of(plan), " cannot expose for ", exposure_us, " us: the shortest is ",
+                     rule.min_exposure_us, " us."),
+                short_exposure_remedy(plan, rule));
   }
   if (!(exposure_us <= max_exposure_us)) {
     throw Error(Error::Kind::settings,
@@ -165,7 +186,7 @@ Timing timing_for(const Plan& plan, const Exposures& exposure_us) {
     timing.exposure_us.fill(exposure_us[0]);
   }
   for (double& exposure : timing.exposure_us) {
-    if (exposure == 0)
+    if (exposure == 0 || agrees_with_line_rate(plan, exposure))
       exposure = automatic_exposure_us(plan, rule);
     check_exposure(plan, rule, exposure);
   }

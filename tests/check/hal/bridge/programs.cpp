@@ -87,6 +87,34 @@ double offered(const std::string& refusal, const std::string& property) {
   return std::stod(refusal.substr(at + property.size() + 5));
 }
 
+using Refuser = std::string (*)(const Request&);
+
+std::string bridge_refusal(const Request& request) {
+  return refusal_of(request);
+}
+
+std::string sensor_refusal(const Request& request) {
+  return thrown_by([&] { make_plan(request); });
+}
+
+void check_offers(const Request& request, Refuser refuse) {
+  const std::string refusal = refuse(request);
+  for (const std::string property : {"line-rate=", "exposure-time="}) {
+    const size_t at = refusal.find(property);
+    if (at == std::string::npos)
+      continue;
+    const double value = std::stod(refusal.substr(at + property.size()));
+    Request next = request;
+    if (property == "line-rate=")
+      next.line_rate_hz = value;
+    else
+      next.exposure_us = all(value);
+    const std::string again = refuse(next);
+    fail_unless(again.empty(), "%s: %s Then: %s", label(request).c_str(), refusal.c_str(),
+                again.c_str());
+  }
+}
+
 }  // namespace
 
 GST_START_TEST(every_elis_program_passes) {
@@ -234,6 +262,29 @@ GST_START_TEST(the_line_rate_that_a_refusal_offers_works) {
 }
 GST_END_TEST
 
+// Each line rate is one that some exposure allows, up to the highest.
+GST_START_TEST(every_offered_time_works) {
+  for (const std::string& name : sensor_names()) {
+    for (const Mode mode : find_sensor(name).modes) {
+      for (const Refuser refuse : {bridge_refusal, sensor_refusal}) {
+        for (const double clock_hz : {0.0, 2e6}) {
+          Request request{
+              .sensor = name, .mode = mode, .pixel_rate_hz = clock_hz, .line_rate_hz = 1e6};
+          const double limit_hz = offered(refuse(request), "line-rate");
+          for (const double share : {0.0, 0.1, 0.999, 1.0}) {
+            for (const double us : {0.1, 100.0, 900.0, 5000.0}) {
+              request.line_rate_hz = share * limit_hz;
+              request.exposure_us = all(us);
+              check_offers(request, refuse);
+            }
+          }
+        }
+      }
+    }
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(what_a_bridge_lacks_is_refused) {
   assert_contains(refusal_of({.sensor = "kli-8023"}, {.adcs = 2}), "needs an ADC");
   assert_contains(refusal_of({}, {.bank_steps = 4}), "the bridge holds 4");
@@ -253,7 +304,9 @@ GST_START_TEST(the_ends_of_the_exposure_range_are_accepted) {
                                                         {.sensor = "kli-8023"},
                                                         {.sensor = "ccd181"},
                                                         {.sensor = "amis-721250"}}) {
-    for (const double line_rate_hz : {0.0, 7.0, 111.0}) {
+    request.line_rate_hz = 1e6;
+    const double limit_hz = offered(refusal_of(request), "line-rate");
+    for (const double line_rate_hz : {0.0, 7.0, 111.0, 0.999 * limit_hz, limit_hz}) {
       request.line_rate_hz = line_rate_hz;
       const Plan plan = bridge::compile(request, {}).plan;
       const ExposureRange range = bridge::exposure_range(plan, {});
@@ -277,6 +330,7 @@ LINESCAN_SUITE(bridge_programs) {
   tcase_add_test(tests, adaptive_exposure_stops_short_of_saturation);
   tcase_add_test(tests, a_rate_beyond_the_link_is_refused_with_one_that_works);
   tcase_add_test(tests, the_line_rate_that_a_refusal_offers_works);
+  tcase_add_test(tests, every_offered_time_works);
   tcase_add_test(tests, what_a_bridge_lacks_is_refused);
   tcase_add_test(tests, the_ends_of_the_exposure_range_are_accepted);
 }
