@@ -11,7 +11,7 @@ constexpr size_t packet_trailer_bytes = 6;
 
 // Table n gives the remainder of a byte that n more bytes follow.
 constexpr auto checksum_tables = [] {
-  std::array<std::array<uint32_t, 256>, 2> tables{};
+  std::array<std::array<uint32_t, 256>, 8> tables{};
   for (uint32_t byte = 0; byte < 256; ++byte) {
     uint32_t remainder = byte;
     for (auto& table : tables) {
@@ -25,13 +25,17 @@ constexpr auto checksum_tables = [] {
 
 }  // namespace
 
-// Commands and packets are whole words.
 uint32_t bridge_checksum(std::span<const uint8_t> bytes) {
   uint32_t sum = UINT32_MAX;
-  for (size_t index = 0; index + 1 < bytes.size(); index += 2) {
-    sum ^= bytes[index] | uint32_t{bytes[index + 1]} << 8;
-    sum = sum >> 16 ^ checksum_tables[1][sum & 0xFFU] ^ checksum_tables[0][sum >> 8 & 0xFFU];
+  const auto& table = checksum_tables;
+  for (; bytes.size() >= 8; bytes = bytes.subspan(8)) {
+    const uint8_t* const at = bytes.data();
+    sum = table[3][at[4]] ^ table[2][at[5]] ^ table[1][at[6]] ^ table[0][at[7]] ^
+          table[7][(at[0] ^ sum) & 0xFFU] ^ table[6][(at[1] ^ sum >> 8) & 0xFFU] ^
+          table[5][(at[2] ^ sum >> 16) & 0xFFU] ^ table[4][at[3] ^ sum >> 24];
   }
+  for (const uint8_t byte : bytes)
+    sum = sum >> 8 ^ table[0][(byte ^ sum) & 0xFFU];
   return ~sum;
 }
 
@@ -62,16 +66,25 @@ void PacketWriter::open_line(uint64_t tick, const PacketHeader& header, size_t w
     end_packet(tick, Outcome::whole);
 }
 
-void PacketWriter::add_sample(uint64_t tick, uint16_t sample) {
-  if (!has_room(tick, 2)) {
+void PacketWriter::add_samples(uint64_t tick, std::span<const uint16_t> samples) {
+  size_t count = std::min(samples.size(), words_left_);
+  const size_t wanted = count;
+  while (count > 0 && !has_room(tick, 2 * count))
+    --count;
+  if (count > 0)
+    occupy(tick, 2 * count);
+  uint8_t* at = bytes_.data() + written();
+  words_left_ -= count;
+  for (const uint16_t sample : samples.first(count)) {
+    *at++ = static_cast<uint8_t>(sample);
+    *at++ = static_cast<uint8_t>(sample >> 8);
+  }
+  if (count < wanted) {
     ++dropped_lines_;
     end_packet(tick, Outcome::overrun);
-    return;
-  }
-  occupy(tick, 2);
-  append_word(sample);
-  if (--words_left_ == 0)
+  } else if (words_left_ == 0) {
     end_packet(tick, Outcome::whole);
+  }
 }
 
 void PacketWriter::cut_line(uint64_t tick) {
@@ -90,7 +103,7 @@ size_t PacketWriter::take(std::span<uint8_t> room) {
   taken_ += count;
   // An open packet stays, for its checksum.
   const size_t spent = is_line_open() ? std::min(taken_, packet_start_) : taken_;
-  if (2 * spent >= bytes_.size()) {
+  if (spent > 0 && 2 * spent >= bytes_.size()) {
     bytes_.erase(bytes_.begin(), bytes_.begin() + static_cast<ptrdiff_t>(spent));
     taken_ -= spent;
     packet_start_ -= std::min(spent, packet_start_);
@@ -118,13 +131,13 @@ void PacketWriter::begin_packet(uint64_t tick, const PacketHeader& header, size_
   packet_start_ = bytes_.size();
   bytes_.insert(bytes_.end(), header.bytes().begin(), header.bytes().end());
   append_word(static_cast<uint16_t>(words));
+  bytes_.resize(bytes_.size() + 2 * words, 0xEE);
   words_left_ = words;
 }
 
 // Filling overfills the account, which keeps later lines out until the packet is complete.
 void PacketWriter::end_packet(uint64_t tick, Outcome outcome) {
   occupy(tick, 2 * words_left_ + packet_trailer_bytes);
-  bytes_.resize(bytes_.size() + 2 * words_left_, 0xEE);
   words_left_ = 0;
   append_word(static_cast<uint16_t>(outcome));
   const uint32_t sum = bridge_checksum(std::span(bytes_).subspan(packet_start_));

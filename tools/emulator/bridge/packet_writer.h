@@ -39,19 +39,21 @@ class PacketWriter {
   void block(uint64_t from, uint64_t until);
 
   void open_line(uint64_t tick, const PacketHeader& header, size_t words);
-  void add_sample(uint64_t tick, uint16_t sample);
+  // A line must be open.
+  void add_samples(uint64_t tick, std::span<const uint16_t> samples);
   void cut_line(uint64_t tick);
   bool is_line_open() const { return words_left_ > 0; }
   uint32_t dropped_lines() const { return dropped_lines_; }
 
   void write_status(uint64_t tick, const PacketHeader& header);
 
-  size_t waiting_bytes() const { return bytes_.size() - taken_; }
+  size_t waiting_bytes() const { return written() - taken_; }
   size_t take(std::span<uint8_t> room);
 
  private:
   enum class Outcome : uint16_t { whole, overrun, cut };
 
+  size_t written() const { return bytes_.size() - 2 * words_left_; }
   bool has_room(uint64_t tick, size_t bytes) const;
   void occupy(uint64_t tick, size_t bytes);
   void append_word(uint16_t word);
@@ -64,6 +66,7 @@ class PacketWriter {
   double empty_at_ = 0;
   double blocked_until_ = 0;
 
+  // Ends in filling for the samples that an open line still lacks.
   std::vector<uint8_t> bytes_;
   size_t taken_ = 0;
   size_t packet_start_ = 0;

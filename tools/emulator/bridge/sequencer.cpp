@@ -78,13 +78,17 @@ void Sequencer::play(uint64_t until, size_t max_steps) {
     const Step step = playing_[run_.index];
     if (step.sample != 0)
       take_samples(step.sample);
-    choose_next(step, until);
+    if (step.flow == Flow::next)
+      ++run_.index;
+    else
+      choose_next(step, until);
     begin_step();
   }
   now_ = std::max(now_, until);
 }
 
-void Sequencer::begin_step() {
+// Inline, as a fast sensor has 30 million steps a second.
+inline void Sequencer::begin_step() {
   if (run_.index >= playing_.size()) {
     require(false, "Only loaded steps may be reached");
     stop();
@@ -94,18 +98,21 @@ void Sequencer::begin_step() {
   run_.step_end = now_ + step.ticks;
   if (wiring_.sensor)
     wiring_.sensor->drive(now_, step.pins);
-  if (step.line) {
-    require(!writer_.is_line_open(), "A line must have all its samples before the next");
-    writer_.cut_line(now_);
-    wiring_.before_line(run_.lines);
-    run_.header.put(4, 4, run_.lines++).put(8, 6, now_);
-    writer_.open_line(now_, run_.header, bit_field<size_t>(setup_, 32, 47));
-    run_.sample_allowed = now_ + ticks_for_header;
-  }
+  if (step.line)
+    begin_line();
   if (step.mark)
     take_mark();
   if (step.flow == Flow::above)
     require(now_ >= run_.above_allowed, "ABOVE must come 128 ticks after a sample or a mark");
+}
+
+void Sequencer::begin_line() {
+  require(!writer_.is_line_open(), "A line must have all its samples before the next");
+  writer_.cut_line(now_);
+  wiring_.before_line(run_.lines);
+  run_.header.put(4, 4, run_.lines++).put(8, 6, now_);
+  writer_.open_line(now_, run_.header, bit_field<size_t>(setup_, 32, 47));
+  run_.sample_allowed = now_ + ticks_for_header;
 }
 
 void Sequencer::take_mark() {
@@ -123,17 +130,19 @@ void Sequencer::take_mark() {
 void Sequencer::take_samples(unsigned adcs) {
   if (now_ < run_.sample_allowed)
     require(false, "A sample must leave time for the header and the samples before it");
-  run_.sample_allowed = now_;
   run_.above_allowed = now_ + ticks_for_peak;
+  std::array<uint16_t, 3> words{};
+  size_t count = 0;
   for (; adcs != 0; adcs &= adcs - 1) {
     const uint16_t level =
         wiring_.sensor ? wiring_.sensor->sample(now_, std::countr_zero(adcs)) : run_.test_count++;
     const uint16_t word = level & wiring_.adc_mask;
     run_.peak = std::max(run_.peak, word);
-    if (writer_.is_line_open())
-      writer_.add_sample(now_, word);
-    ++run_.sample_allowed;
+    words[count++] = word;
   }
+  run_.sample_allowed = now_ + count;
+  if (writer_.is_line_open())
+    writer_.add_samples(now_, {words.data(), count});
 }
 
 void Sequencer::choose_next(const Step& step, uint64_t until) {

@@ -73,6 +73,7 @@ class Sequencer {
 
   TriggerCounter chosen_triggers() const;
   void begin_step();
+  void begin_line();
   void take_mark();
   void take_samples(unsigned adcs);
   void choose_next(const Step& step, uint64_t until);
