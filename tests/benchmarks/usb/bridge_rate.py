@@ -6,7 +6,7 @@
 
 The bridge's ADCs count up, so every sample is checked, apart from the driver's own counters. Fails
 if a line is lost or wrong, or if the rate was not kept. --speed=10 --patience=1e9 shows how much
-more the path could carry.
+more the path could carry. The emulator, the driver and the check all run on one core.
 """
 import os
 import sys
@@ -61,6 +61,14 @@ def measure(device: str, seconds: float) -> bool:
     return lost == 0 and wrong == 0 and rate > 0.99 * LINE_RATE
 
 
+def shorten_round_trips() -> None:
+    """Each ioctl is a talk with the emulator, which costs more in waiting than in work."""
+    # The two take turns, and waking another core for each turn halves the rate.
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    # umockdev sleeps for no time after each ioctl, which the usual slack makes 50 us.
+    Path("/proc/self/timerslack_ns").write_text("1")
+
+
 def main() -> None:
     kind = sys.argv[1] if len(sys.argv) > 1 else "ftdi"
     seconds = sys.argv[2] if len(sys.argv) > 2 else "10"
@@ -68,6 +76,7 @@ def main() -> None:
         sys.exit(0 if measure(os.environ["LINESCAN_DEVICE"], float(seconds)) else 1)
     build = Path(os.environ.get("LINESCAN_BUILD_DIR", SOURCE / "build"))
     os.environ.setdefault("GST_PLUGIN_PATH", str(build / "gst"))
+    shorten_round_trips()
     wrapper = str(SOURCE / "scripts" / "with-usb-device")
     # The transfers that the driver keeps in flight cover 50 ms, so the emulator forgives no more.
     os.execv(wrapper, [wrapper, kind, "--sensor=none", "--patience=50", *sys.argv[3:], "--",
