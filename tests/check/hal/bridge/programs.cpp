@@ -296,14 +296,16 @@ GST_START_TEST(what_a_bridge_lacks_is_refused) {
 GST_END_TEST
 
 GST_START_TEST(the_ends_of_the_exposure_range_are_accepted) {
-  for (Request request : std::initializer_list<Request>{{.pixel_rate_hz = 30e6},
-                                                        {.mode = Mode::dpr, .pixel_rate_hz = 15e6},
-                                                        {.mode = Mode::ndro},
-                                                        {.mode = Mode::ramp},
-                                                        {.mode = Mode::adaptive},
-                                                        {.sensor = "kli-8023"},
-                                                        {.sensor = "ccd181"},
-                                                        {.sensor = "amis-721250"}}) {
+  for (Request request :
+       std::initializer_list<Request>{{.pixel_rate_hz = 30e6},
+                                      {.mode = Mode::dpr, .pixel_rate_hz = 15e6},
+                                      {.mode = Mode::ndro},
+                                      {.mode = Mode::ramp},
+                                      {.mode = Mode::adaptive},
+                                      {.mode = Mode::adaptive, .pixel_rate_hz = 1e6},
+                                      {.sensor = "kli-8023"},
+                                      {.sensor = "ccd181"},
+                                      {.sensor = "amis-721250"}}) {
     request.line_rate_hz = 1e6;
     const double limit_hz = offered(refusal_of(request), "line-rate");
     for (const double line_rate_hz : {0.0, 7.0, 111.0, 0.999 * limit_hz, limit_hz}) {
