@@ -302,7 +302,7 @@ GST_START_TEST(the_ends_of_the_exposure_range_are_accepted) {
                                       {.mode = Mode::ndro},
                                       {.mode = Mode::ramp},
                                       {.mode = Mode::adaptive},
-                                      {.mode = Mode::adaptive, .pixel_rate_hz = 1e6},
+                                      {.mode = Mode::adaptive, .pixel_rate_hz = 15e6},
                                       {.sensor = "kli-8023"},
                                       {.sensor = "ccd181"},
                                       {.sensor = "amis-721250"}}) {
