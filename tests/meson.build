@@ -13,23 +13,24 @@ test_variables = {
 }
 pipeline_variables = {}
 if 'address' in get_option('b_sanitize')
-  test_variables += {
-    'GST_TRACERS': 'leaks',
-    'G_SLICE': 'always-malloc',
-    'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
-    'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
-    'ASAN_OPTIONS': 'allocator_may_return_null=1',
-  }
-  # Python and gst-launch-1.0 are not built with the runtime, which must load first and find the
-  # C++ library's exceptions. They and the shells leak at exit, so here the tracer finds leaks.
+  # Python, gst-launch-1.0 and the plugin scanner are not built with the runtime, which must load
+  # first and find the C++ library's exceptions.
   runtimes = []
   foreach library : ['libasan.so', 'libstdc++.so']
-    runtimes += run_command(cpp.cmd_array(), '-print-file-name=' + library, check: true).stdout().strip()
+    runtimes += run_command(cpp.cmd_array(), '-print-file-name=' + library,
+      check: true).stdout().strip()
   endforeach
-  pipeline_variables = {
+  # Symbols would be loaded at the end of every test case, to match the suppressions.
+  test_variables += {
     'LD_PRELOAD': ':'.join(runtimes),
-    'ASAN_OPTIONS': 'allocator_may_return_null=1:detect_leaks=0',
+    'GST_TRACERS': 'leaks',
+    'G_SLICE': 'always-malloc',
+    'ASAN_OPTIONS': 'allocator_may_return_null=1:symbolize=0',
+    'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
+    'UBSAN_OPTIONS': 'halt_on_error=1',
   }
+  # Python and the shells leak at exit, so there the tracer alone finds leaks.
+  pipeline_variables = {'ASAN_OPTIONS': 'allocator_may_return_null=1:detect_leaks=0'}
 endif
 test_env = environment(test_variables)
 

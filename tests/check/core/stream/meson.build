@@ -1,4 +1,1 @@
-check_suites += {
-  'core-stream': {'sources': files('lscan.cpp')},
-  'linestream': {'sources': files('../../gst/linescanio/linestream.cpp')},
-}
+check_suites += {'core-stream': {'sources': files('lscan.cpp')}}
