@@ -6,27 +6,15 @@
 
 #include "gst/common/guard.h"
 #include "gst/common/line_pool.h"
+#include "gst/common/pads.h"
 
 namespace linescan {
 namespace {
 
 using Work = FilterPlan::Work;
 
-FilterDriver& driver_of(GstObject* element) {
+FilterDriver& driver_behind(GstObject* element) {
   return *reinterpret_cast<GstLineFilter*>(element)->driver;
-}
-
-GstPad* add_pad(GstElement* element, const GstLineFilterClass* element_class, const char* name) {
-  GstPad* const pad = gst_pad_new_from_template(
-      gst_element_class_get_pad_template(const_cast<GstElementClass*>(&element_class->parent_class),
-                                         name),
-      name);
-  gst_pad_set_query_function(pad,
-                             [](GstPad* asked, GstObject* parent, GstQuery* query) -> gboolean {
-                               return driver_of(parent).query(asked, query);
-                             });
-  gst_element_add_pad(element, pad);
-  return pad;
 }
 
 // Sticky events that must not go downstream before the caps.
@@ -86,17 +74,17 @@ CapsPtr constrain(const GstCaps* allowed, const GstCaps* other, const KeptFields
 FilterDriver::FilterDriver(GstElement* element, const GstLineFilterClass* element_class)
     : element_(element),
       kept_(element_class->kept),
-      sink_pad_(add_pad(element, element_class, "sink")),
-      src_pad_(add_pad(element, element_class, "src")),
+      sink_pad_(add_pad(element, &element_class->parent_class, "sink")),
+      src_pad_(add_pad(element, &element_class->parent_class, "src")),
       output_(src_pad_, [this] { send_held_events(); }),
       filter_(element_class->create(element)) {
-  gst_pad_set_chain_function(sink_pad_, [](GstPad*, GstObject* parent, GstBuffer* buffer) {
-    return driver_of(parent).chain(BufferPtr(buffer));
-  });
-  gst_pad_set_event_function(sink_pad_,
-                             [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
-                               return driver_of(parent).sink_event(EventPtr(event));
-                             });
+  receive_on<driver_behind>(sink_pad_);
+  for (GstPad* const pad : {sink_pad_, src_pad_}) {
+    gst_pad_set_query_function(pad,
+                               [](GstPad* asked, GstObject* parent, GstQuery* query) -> gboolean {
+                                 return driver_behind(parent).query(asked, query);
+                               });
+  }
 }
 
 void FilterDriver::stop() {
@@ -307,7 +295,7 @@ bool FilterDriver::query(GstPad* pad, GstQuery* query) {
       return query_caps(pad, query);
     case GST_QUERY_LATENCY:
       if (pad == src_pad_)
-        return query_latency(query);
+        return answer_latency(sink_pad_, query, latency_);
       break;
     case GST_QUERY_ALLOCATION:
       // A serialised query, so the stream lock is held.
@@ -332,18 +320,6 @@ bool FilterDriver::query_caps(GstPad* pad, GstQuery* query) const {
   if (filter)
     result.reset(gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST));
   gst_query_set_caps_result(query, result.get());
-  return true;
-}
-
-bool FilterDriver::query_latency(GstQuery* query) const {
-  if (!gst_pad_peer_query(sink_pad_, query))
-    return false;
-  gboolean live = FALSE;
-  GstClockTime min = 0;
-  GstClockTime max = 0;
-  gst_query_parse_latency(query, &live, &min, &max);
-  const GstClockTime own = latency_;
-  gst_query_set_latency(query, live, min + own, GST_CLOCK_TIME_IS_VALID(max) ? max + own : max);
   return true;
 }
 

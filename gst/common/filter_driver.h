@@ -35,7 +35,6 @@ class FilterDriver {
   void process(GstBuffer* buffer);
 
   bool query_caps(GstPad* pad, GstQuery* query) const;
-  bool query_latency(GstQuery* query) const;
 
   GstElement* element_;
   KeptFields kept_;

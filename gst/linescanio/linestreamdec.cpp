@@ -14,6 +14,7 @@
 #include "gst/common/guard.h"
 #include "gst/common/line_output.h"
 #include "gst/common/loss_reporter.h"
+#include "gst/common/pads.h"
 #include "gst/common/properties.h"
 #include "gst/linescanio/elements.h"
 #include "gst/linescanio/lscan_labels.h"
@@ -57,7 +58,7 @@ class StreamDecoder : private lscan::DecoderListener {
   void stop();
   GstFlowReturn chain(BufferPtr buffer);
   bool sink_event(EventPtr event);
-  bool query_latency(GstQuery* query) const;
+  bool query_latency(GstQuery* query) const { return answer_latency(sink_pad_, query, latency_); }
   GstStructure* stats() const;
 
  private:
@@ -302,18 +303,6 @@ void StreamDecoder::discard_block() {
   records_.clear();
 }
 
-bool StreamDecoder::query_latency(GstQuery* query) const {
-  if (!gst_pad_peer_query(sink_pad_, query))
-    return false;
-  gboolean live = FALSE;
-  GstClockTime min = 0;
-  GstClockTime max = 0;
-  gst_query_parse_latency(query, &live, &min, &max);
-  const GstClockTime own = latency_;
-  gst_query_set_latency(query, live, min + own, GST_CLOCK_TIME_IS_VALID(max) ? max + own : max);
-  return true;
-}
-
 GstStructure* StreamDecoder::stats() const {
   return gst_structure_new("application/x-linestreamdec-stats", "delivered", G_TYPE_UINT64,
                            delivered_.load(), "lost", G_TYPE_UINT64, losses_.total(),
@@ -344,22 +333,13 @@ static linescan::StreamDecoder& decoder_of(gpointer element) {
 static void gst_line_stream_dec_init(GstLineStreamDec* self) {
   using namespace linescan;
   GstElement* const element = GST_ELEMENT(self);
-  GstPad* const sink =
-      gst_pad_new_from_template(gst_element_get_pad_template(element, "sink"), "sink");
-  GstPad* const src =
-      gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
-  gst_pad_set_chain_function(sink, [](GstPad*, GstObject* parent, GstBuffer* buffer) {
-    return decoder_of(parent).chain(BufferPtr(buffer));
-  });
-  gst_pad_set_event_function(sink, [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
-    return decoder_of(parent).sink_event(EventPtr(event));
-  });
+  GstPad* const sink = add_pad(element, GST_ELEMENT_GET_CLASS(element), "sink");
+  GstPad* const src = add_pad(element, GST_ELEMENT_GET_CLASS(element), "src");
+  receive_on<decoder_of>(sink);
   gst_pad_set_query_function(src, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
     return GST_QUERY_TYPE(query) == GST_QUERY_LATENCY ? decoder_of(parent).query_latency(query)
                                                       : gst_pad_query_default(pad, parent, query);
   });
-  gst_element_add_pad(element, sink);
-  gst_element_add_pad(element, src);
   self->decoder = new StreamDecoder(element, sink, src);
 }
 

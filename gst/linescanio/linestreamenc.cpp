@@ -12,6 +12,7 @@
 #include "gst/common/guard.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
+#include "gst/common/pads.h"
 #include "gst/common/properties.h"
 #include "gst/linescanio/elements.h"
 #include "gst/linescanio/lscan_labels.h"
@@ -236,24 +237,15 @@ static linescan::StreamEncoder& encoder_of(gpointer element) {
 static void gst_line_stream_enc_init(GstLineStreamEnc* self) {
   using namespace linescan;
   GstElement* const element = GST_ELEMENT(self);
-  GstPad* const sink =
-      gst_pad_new_from_template(gst_element_get_pad_template(element, "sink"), "sink");
-  GstPad* const src =
-      gst_pad_new_from_template(gst_element_get_pad_template(element, "src"), "src");
-  gst_pad_set_chain_function(sink, [](GstPad*, GstObject* parent, GstBuffer* buffer) {
-    return encoder_of(parent).chain(BufferPtr(buffer));
-  });
-  gst_pad_set_event_function(sink, [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
-    return encoder_of(parent).sink_event(EventPtr(event));
-  });
+  GstPad* const sink = add_pad(element, GST_ELEMENT_GET_CLASS(element), "sink");
+  GstPad* const src = add_pad(element, GST_ELEMENT_GET_CLASS(element), "src");
+  receive_on<encoder_of>(sink);
   gst_pad_set_query_function(sink, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
     return GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION
                ? propose_allocation(query)
                : gst_pad_query_default(pad, parent, query);
   });
   gst_pad_use_fixed_caps(src);
-  gst_element_add_pad(element, sink);
-  gst_element_add_pad(element, src);
   self->encoder = new StreamEncoder(element, sink, src);
 }
 
