@@ -175,9 +175,6 @@ static void gst_line_file_sink_finalize(GObject* object) {
 static void gst_line_file_sink_init(GstLineFileSink* self) {
   self->sink = new FileSink(GST_ELEMENT(self));
   gst_base_sink_set_sync(&self->parent, FALSE);
-  // Behind a tee, a raw recording would otherwise wait in preroll for the other branch's first
-  // frame, which waits for the lines that it holds up.
-  gst_base_sink_set_async_enabled(&self->parent, FALSE);
   // The last sample would keep a whole frame from its pool.
   gst_base_sink_set_last_sample_enabled(&self->parent, FALSE);
 }

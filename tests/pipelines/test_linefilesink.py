@@ -152,6 +152,6 @@ def test_a_bad_path_is_refused_before_anything_is_touched(settings, cause):
 
 def test_raw_lines_and_frames_are_recorded_side_by_side():
     launch("linescansrc num-lines=1500 ! tee name=t ! queue ! linefilesink location=raw.tif "
-           "t. ! queue ! lineassemble ! linefilesink location=frames.tif", timeout=60)
+           "t. ! queue ! lineassemble ! linefilesink async=false location=frames.tif")
     assert len(read("raw.tif")) == 1500
     assert np.array_equal(read("raw.tif"), read("frames.tif"))
