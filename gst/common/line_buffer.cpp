@@ -67,6 +67,12 @@ GstLineScanRecord to_public(const LineRecord& record) {
 
 }  // namespace
 
+void clear_row_ends(const Lines& lines) {
+  const size_t count = lines.format.stride() - lines.format.bytes();
+  for (size_t y = 0; count > 0 && y < lines.rows(); ++y)
+    std::fill_n(lines.row(y).data() + lines.format.bytes(), count, std::byte{});
+}
+
 MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
                          GstMapFlags access)
     : buffer_(buffer) {
@@ -86,6 +92,9 @@ MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<
     throw Error(Error::Kind::read, "A buffer cannot be mapped.", "Use buffers in system memory.");
   lines_ = {format, reinterpret_cast<std::byte*>(map_.data) + layout.offset, layout.stride,
             records};
+  if (access == GST_MAP_WRITE && layout.stride == format.stride() &&
+      size - layout.offset >= layout.stride * records.size())
+    clear_row_ends(lines_);
   if ((access & GST_MAP_WRITE) || is_aligned())
     return;
 

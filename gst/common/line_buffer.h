@@ -10,7 +10,11 @@
 
 namespace linescan {
 
-// Maps one row for each record, honouring GstVideoMeta. Throws if the buffer is too small.
+// Zeroes the bytes that round each row up to 4, which filesink would store as they are.
+void clear_row_ends(const Lines& lines);
+
+// Maps one row for each record, honouring GstVideoMeta. Mapping only to write clears the rows'
+// ends. Throws if the buffer is too small.
 class MappedLines {
  public:
   MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,

@@ -228,10 +228,9 @@ void StreamDecoder::add_lines(const lscan::LinesPayload& lines) {
   const Lines block = gathered_lines();
   for (size_t y = 0; y < head.rows; ++y) {
     block.records[first + y] = lines.record(y);
-    std::byte* const row = block.row(first + y).data();
-    std::copy_n(&lines.pixels[y * row_bytes], row_bytes, row);
-    std::fill(row + row_bytes, row + block.format.stride(), std::byte{});
+    std::copy_n(&lines.pixels[y * row_bytes], row_bytes, block.row(first + y).data());
   }
+  clear_row_ends(block.slice(first, block.rows() - first));
   pad_lines(block, first + head.rows);
   delivered_ += head.rows;
 

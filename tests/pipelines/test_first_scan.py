@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The main job: one chain gives back the scene with every sensor."""
+import os
 import shlex
 from pathlib import Path
 
@@ -76,3 +77,12 @@ def test_demo_prints_lines_that_can_be_copied():
         if line.startswith("gst-launch-1.0"):
             assert run(shlex.split(line)).returncode == 0, line
     assert Path("demo/elis-1024/corrected.png").exists()
+
+
+def test_rows_are_rounded_up_with_zeros():
+    # MALLOC_PERTURB_ fills new memory with its complement.
+    launch("linescansrc width=3 num-lines=12 lines-per-buffer=4 ! tee name=t ! queue ! filesink "
+           "location=a.raw t. ! queue ! linendro reads=2 ! lineassemble height=4 ! filesink "
+           "location=b.raw", env={**os.environ, "MALLOC_PERTURB_": "85"})
+    for name, rows in ("a.raw", 12), ("b.raw", 8):
+        assert np.fromfile(name, "<u2").reshape(-1, 4)[:, 3].tolist() == [0] * rows
