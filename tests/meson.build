@@ -29,8 +29,13 @@ if 'address' in get_option('b_sanitize')
     'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
     'UBSAN_OPTIONS': 'halt_on_error=1',
   }
-  # Python and the shells leak at exit, so there the tracer alone finds leaks.
-  pipeline_variables = {'ASAN_OPTIONS': 'allocator_may_return_null=1:detect_leaks=0'}
+  # Python and the shells leak at exit, so there the tracer alone finds leaks. pytest itself is
+  # faster without the runtime, and hands it on.
+  pipeline_variables = {
+    'ASAN_OPTIONS': 'allocator_may_return_null=1:detect_leaks=0',
+    'LD_PRELOAD': '',
+    'LINESCAN_TEST_PRELOAD': test_variables['LD_PRELOAD'],
+  }
 endif
 test_env = environment(test_variables)
 

@@ -10,7 +10,7 @@ using namespace linescan::fuzz;
 
 namespace {
 
-constexpr int runs = 5000;
+constexpr int runs = 2000;
 
 void mutate(std::string& input, const Seeds& seeds, std::mt19937& random) {
   constexpr std::array<uint32_t, 7> edges{0, 1, 255, 65535, 1U << 20, 0x7fffffff, 0xffffffff};

@@ -8,6 +8,8 @@ from launch import BUILD
 os.environ.setdefault("GST_PLUGIN_PATH", str(BUILD / "gst"))
 os.environ.setdefault("GST_REGISTRY", str(BUILD / "tests" / "registry.bin"))
 os.environ.setdefault("G_DEBUG", "fatal-criticals")
+if "LINESCAN_TEST_PRELOAD" in os.environ:
+    os.environ["LD_PRELOAD"] = os.environ["LINESCAN_TEST_PRELOAD"]
 os.environ["PATH"] = f"{BUILD / 'tools' / 'characterize'}:{os.environ['PATH']}"
 
 
