@@ -74,9 +74,9 @@ GST_START_TEST(requests_have_the_known_layout) {
 GST_END_TEST
 
 GST_START_TEST(harmful_types_cannot_be_encoded) {
-  for (const uint32_t type : {0x00000001, 0x00000210, 0x00000310, 0x000008F0, 0x000FFF00,
-                              0x00110295, 0x00180111, 0x00181111, 0x00182010, 0x00182011,
-                              0x00182013, 0x00183111, 0x00186010})
+  for (const uint32_t type :
+       {0x00000001, 0x00000210, 0x00000310, 0x000008F0, 0x000FFF00, 0x00110295, 0x00180111,
+        0x00181111, 0x00182010, 0x00182011, 0x00182013, 0x00183111, 0x00186010})
     assert_contains(thrown_by([&] { encode(static_cast<Type>(type), 0, 0); }), "allow-list");
 }
 GST_END_TEST
