@@ -60,7 +60,7 @@ Spectrometer::~Spectrometer() {
   try {
     set_cancelled(false);
     leave_idle();
-  } catch (const std::exception&) {
+  } catch (...) {
     // It is unplugged or stuck, and the next user copes with either.
   }
 }

@@ -17,7 +17,7 @@ test_packages=("${emulator_packages[@]}" gobject-introspection libgirepository1.
   python3-png python3-pytest python3-scipy python3-skimage python3-tifffile python3-usb
   make time verilator)
 benchmark_packages=(libopencv-core-dev libopencv-imgproc-dev)
-lint_packages=(clang-format clang-tidy flake8 git mypy shellcheck)
+lint_packages=(clang-format clang-tidy flake8 git libclang-rt-dev mypy shellcheck)
 
 is_installed() {
   dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null

@@ -79,12 +79,12 @@ std::string as_text(const Report& report) {
     for (size_t i = 0; i < row.size(); ++i)
       widths[i] = std::max(widths[i], row[i].size());
   }
-  for (size_t y = 0; y < rows.size(); ++y) {
+  for (const Cells& row : rows) {
     std::string line;
     for (size_t i = 0; i < widths.size(); ++i) {
-      const std::string gap(widths[i] - rows[y][i].size(), ' ');
+      const std::string gap(widths[i] - row[i].size(), ' ');
       const bool is_number = i >= 2 && i + 1 < widths.size();
-      line += (is_number ? gap + rows[y][i] : rows[y][i] + gap) + "  ";
+      line += (is_number ? gap + row[i] : row[i] + gap) + "  ";
     }
     line.erase(line.find_last_not_of(' ') + 1);
     out += line + '\n';
