@@ -207,7 +207,7 @@ bool FilterDriver::sink_event(EventPtr event) {
     holds_events_ = true;
     return true;
   }
-  return gst_pad_event_default(sink_pad_, GST_OBJECT(element_), event.release()) && handled;
+  return forward_event(sink_pad_, element_, std::move(event)) && handled;
 }
 
 GstFlowReturn FilterDriver::chain(BufferPtr buffer) {

@@ -28,6 +28,16 @@ void receive_on(GstPad* sink_pad) {
   });
 }
 
+// Sends an event on. An element that stops deactivates its source pad first, and upstream would
+// take the refusal of a sticky event in that moment for an error.
+inline bool forward_event(GstPad* sink_pad, GstElement* element, EventPtr event) {
+  const bool is_sticky = GST_EVENT_IS_STICKY(event.get());
+  if (gst_pad_event_default(sink_pad, GST_OBJECT(element), event.release()))
+    return true;
+  const ObjectPtr<GstPad> src_pad(gst_element_get_static_pad(element, "src"));
+  return is_sticky && !gst_pad_is_active(src_pad.get());
+}
+
 // Answers with upstream's latency and the element's own.
 inline bool answer_latency(GstPad* sink_pad, GstQuery* query, GstClockTime own) {
   if (!gst_pad_peer_query(sink_pad, query))

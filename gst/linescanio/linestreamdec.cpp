@@ -193,7 +193,7 @@ bool StreamDecoder::sink_event(EventPtr event) {
     default:
       break;
   }
-  return gst_pad_event_default(sink_pad_, GST_OBJECT(element_), event.release());
+  return forward_event(sink_pad_, element_, std::move(event));
 }
 
 void StreamDecoder::set_format(const lscan::Format& format) {

@@ -180,7 +180,7 @@ bool StreamEncoder::sink_event(EventPtr event) {
     default:
       break;
   }
-  return gst_pad_event_default(sink_pad_, GST_OBJECT(element_), event.release());
+  return forward_event(sink_pad_, element_, std::move(event));
 }
 
 GstFlowReturn StreamEncoder::chain(BufferPtr buffer) {
