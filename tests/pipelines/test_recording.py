@@ -73,6 +73,12 @@ def size_of(name):
     return Path(name).stat().st_size if Path(name).exists() else 0
 
 
+def content_of(name):
+    """A TIFF's tags and pixels. Which of its two directories is live depends on the flushes."""
+    with tifffile.TiffFile(name) as tiff:
+        return {tag.name: str(tag.value) for tag in tiff.pages[0].tags}, tiff.asarray().tobytes()
+
+
 @pytest.fixture
 def stream_size():
     """Calibrates, and scans in one pipeline. Gives the size of that scan as .lscan."""
@@ -94,8 +100,8 @@ def assert_same_as_one_pipeline(sender, receiver, size):
     sender.finish(interrupt=True)
     assert "lost" not in receiver.finish()
     assert tifffile.imread("remote.tif").shape == (150, 1024)
-    for name in "{}.tif", "{}.csv":
-        assert Path(name.format("remote")).read_bytes() == Path(name.format("local")).read_bytes()
+    assert content_of("remote.tif") == content_of("local.tif")
+    assert Path("remote.csv").read_bytes() == Path("local.csv").read_bytes()
 
 
 def test_tcp_gives_the_same_as_one_pipeline(stream_size):
@@ -174,7 +180,7 @@ def test_a_replay_is_corrected_as_the_scan_was(sensor):
            "! filesink location=raw.lscan")
     launch(f"linefilesrc location=raw.tif lines-per-buffer=7 ! {chain}from-tiff.tif "
            f"filesrc location=raw.lscan ! decodebin ! {chain}from-lscan.tif")
-    assert Path("from-lscan.tif").read_bytes() == Path("live.tif").read_bytes()
+    assert content_of("from-lscan.tif") == content_of("live.tif")
     assert np.array_equal(tifffile.imread("from-tiff.tif"), tifffile.imread("live.tif"))
 
 
