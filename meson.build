@@ -54,7 +54,8 @@ gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version, include_type
 subdir('gst-libs/gst/linescan')
 subdir('gst')
 subdir('tools/characterize')
-subdir('tools/emulator')
+# The gateware's simulation uses it too.
+subdir('tests/emulator')
 subdir('gateware')
 subdir('examples')
 subdir('data')

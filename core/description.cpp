@@ -92,6 +92,17 @@ std::optional<T> value_as(const Description::Value* value) {
 
 }  // namespace
 
+std::string_view name_of(Mode mode) {
+  constexpr std::array names{"standard", "dpr", "ndro", "adaptive", "ramp", "extended"};
+  return names.at(static_cast<size_t>(mode));
+}
+
+std::string_view name_of(Correction correction) {
+  constexpr std::array names{"mean",     "ramp",      "dark",    "linearised", "flat",
+                             "stitched", "resampled", "aligned", "levels"};
+  return names.at(static_cast<size_t>(correction));
+}
+
 const Description::Value* Description::find(std::string_view name) const {
   for (const Entry& entry : entries_) {
     if (entry.first == name)
@@ -131,16 +142,16 @@ void Description::erase_value(std::string_view name) {
   std::erase_if(entries_, [&](const Entry& entry) { return entry.first == name; });
 }
 
-bool Description::has_correction(std::string_view name) const {
+bool Description::has_correction(Correction correction) const {
   const std::string applied = text(',', get(field::corrections).value_or(""), ',');
-  return applied.find(text(',', name, ',')) != std::string::npos;
+  return applied.find(text(',', name_of(correction), ',')) != std::string::npos;
 }
 
-void Description::add_correction(std::string_view name) {
-  if (has_correction(name))
+void Description::add_correction(Correction correction) {
+  if (has_correction(correction))
     return;
   const std::string applied = get(field::corrections).value_or("");
-  set(field::corrections, text(applied, applied.empty() ? "" : ",", name));
+  set(field::corrections, text(applied, applied.empty() ? "" : ",", name_of(correction)));
 }
 
 std::string Description::to_text(size_t width) const {

@@ -43,13 +43,14 @@ inline constexpr Field<double> row_spacing{"row-spacing"};
 inline constexpr Field<std::string> row_order{"row-order"};
 // Which of the sensor's active pixels is the line's first active one.
 inline constexpr Field<int> offset_x{"offset-x"};
-// With overscan: the columns that see the scene, and the shielded ones as (first, count) pairs.
+// With overscan: the columns that see the scene, and the optical black ones as (first, count)
+// pairs.
 inline constexpr Field<int> active_start{"active-start"};
 inline constexpr Field<int> active_width{"active-width"};
 inline constexpr Field<Numbers> shielded{"shielded"};
 // Active pixel p, counted on the sensor, leaves by output p % taps.
 inline constexpr Field<int> taps{"taps"};
-// Shielded pixels behind the records' black levels. Absent if the records have none.
+// The number of optical black pixels averaged for each black level in the records, if any.
 inline constexpr Field<int> black_pixels{"black-pixels"};
 // In a recording: the mean of its records' black levels, for each colour or tap.
 inline constexpr Field<Numbers> black_level{"black-level"};
@@ -60,9 +61,17 @@ inline constexpr Field<double> die_gap{"die-gap"};
 // that makes a dark-subtracted level linear.
 inline constexpr Field<Numbers> wavelengths{"wavelengths"};
 inline constexpr Field<Numbers> nonlinearity{"nonlinearity"};
+// After a ramp fit: the reads that went into each line.
+inline constexpr Field<int> ramp_reads{"ramp-reads"};
 // What has been applied, in order, between commas.
 inline constexpr Field<std::string> corrections{"corrections"};
 }  // namespace field
+
+// The values of field::mode and field::corrections that this version knows.
+enum class Mode { standard, dpr, ndro, adaptive, ramp, extended };
+enum class Correction { mean, ramp, dark, linearised, flat, stitched, resampled, aligned, levels };
+std::string_view name_of(Mode mode);
+std::string_view name_of(Correction correction);
 
 class Description {
  public:
@@ -80,14 +89,14 @@ class Description {
   void set(Field<T> field, std::type_identity_t<T> value) {
     set_value(field.name, std::move(value));
   }
-  template <typename T>
-  void erase(Field<T> field) {
-    erase_value(field.name);
+  template <typename... T>
+  void erase(Field<T>... fields) {
+    (erase_value(fields.name), ...);
   }
   void set_value(std::string_view name, Value value);
 
-  bool has_correction(std::string_view name) const;
-  void add_correction(std::string_view name);
+  bool has_correction(Correction correction) const;
+  void add_correction(Correction correction);
 
   // Sorted by name.
   const std::vector<Entry>& entries() const { return entries_; }

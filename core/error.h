@@ -7,21 +7,52 @@
 
 namespace linescan {
 
+// As a default argument, the caller's place. Clang 14 lacks std::source_location.
+struct SourceLocation {
+  explicit SourceLocation(const char* in_file = __builtin_FILE(),
+                          const char* in_function = __builtin_FUNCTION(),
+                          int at_line = __builtin_LINE())
+      : file(in_file), function(in_function), line(at_line) {}
+
+  const char* file;
+  const char* function;
+  int line;
+};
+
 // A failure that the user can act on. Both parts are whole sentences.
 class Error : public std::runtime_error {
  public:
   enum class Kind { settings, not_found, permission, busy, read, write, no_space, format, device };
 
-  Error(Kind kind, const std::string& cause, const std::string& remedy)
-      : std::runtime_error(cause + " " + remedy), kind_(kind) {}
+  // A function that only words an error for its callers takes `where` from them.
+  Error(Kind kind, const std::string& cause, const std::string& remedy,
+        SourceLocation where = SourceLocation())
+      : std::runtime_error(cause + " " + remedy), kind_(kind), where_(where) {}
 
   Kind kind() const { return kind_; }
+  const SourceLocation& where() const { return where_; }
 
  private:
   Kind kind_;
+  SourceLocation where_;
 };
 
 // Receives what the user should hear of, although the work goes on.
 using WarningHandler = std::function<void(const std::string& message)>;
+
+// Makes a change in mid-stream, where a refusal must not end the scan. Returns the reason for a
+// refusal, which is also warned of, or else nothing. A device's failure is thrown on.
+template <typename Change>
+std::string try_change(const WarningHandler& warn, Change&& change) {
+  try {
+    change();
+    return {};
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::device)
+      throw;
+    warn(error.what() + std::string(" The scan goes on as it was."));
+    return error.what();
+  }
+}
 
 }  // namespace linescan

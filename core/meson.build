@@ -1,16 +1,12 @@
-core_sources = files('description.cpp', 'lines.cpp', 'text.cpp')
-
-# Folders add their .orc programs and the plain C++ twins of those, which need -O3 to vectorise.
+core_sources = files('description.cpp', 'display_clock.cpp', 'lines.cpp',
+  'nonlinearity.cpp', 'stream_info.cpp', 'text.cpp')
+# Pixel loops, which need -O3 to vectorise, and their ORC programs.
+kernel_sources = []
 orc_sources = []
-kernel_sources = files('kernels/kernel.cpp')
-
-subdir('files')
-subdir('stream')
-subdir('correct')
-subdir('geometry')
-subdir('framing')
-subdir('view')
-subdir('measure')
+foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align', 'framing',
+                'view', 'files', 'lscan']
+  subdir(part)
+endforeach
 
 orc_code = generator(orcc, output: '@BASENAME@_orc.c',
   arguments: ['--include', 'stdint.h', '--implementation', '-o', '@OUTPUT@', '@INPUT@'])

@@ -32,13 +32,16 @@ struct LineRecord {
   uint32_t read_count = 1;
   uint32_t inputs = 0;
   uint32_t flags = 0;
-  // Mean of this line's shielded pixels in counts, for each colour or, in grey, each tap.
+  // Mean of this line's optical black pixels in counts, for each colour or, in grey, each tap.
   std::array<float, 4> black_level{unknown_value, unknown_value, unknown_value, unknown_value};
   float temperature_c = unknown_value;
 
   // The row's share of its buffer's timestamp and duration. Not part of the meta.
   uint64_t pts_ns = unknown_time;
   uint64_t duration_ns = unknown_time;
+
+  bool is_padding() const { return flags & padding; }
+  bool is_filled() const { return flags & filled; }
 };
 
 }  // namespace linescan

@@ -6,9 +6,10 @@
 #include <cstddef>
 #include <string>
 
+#include "core/description.h"
+
 namespace linescan {
 
-enum class Mode { standard, dpr, ndro, adaptive, ramp, extended };
 enum class Trigger { free_run, encoder, external, software };
 
 // Red, green, blue. A grey sensor uses the first.

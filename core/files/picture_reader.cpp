@@ -2,7 +2,7 @@
 #include <array>
 
 #include "core/files/decoder.h"
-#include "core/files/png_format.h"
+#include "core/files/png/png_format.h"
 #include "core/files/stored_description.h"
 #include "core/text.h"
 

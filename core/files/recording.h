@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "core/files/picture.h"
-#include "core/files/timing_table.h"
+#include "core/files/table/timing_table.h"
 
 namespace linescan {
 

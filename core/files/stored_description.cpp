@@ -46,7 +46,7 @@ void RecordSummary::Mean::add(double value) {
 }
 
 void RecordSummary::add(const LineRecord& record) {
-  if (record.flags & LineRecord::filled)
+  if (record.is_filled())
     return;
   for (size_t index = 0; index < black_level_.size(); ++index)
     black_level_[index].add(record.black_level[index]);

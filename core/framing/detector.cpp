@@ -35,7 +35,7 @@ bool Detector::is_active(const ConstLines& line) {
     return ((record.inputs & input) != 0) != low;
   }
   // The black of a lost line says nothing of the scene.
-  if (record.flags & LineRecord::filled)
+  if (record.is_filled())
     return sees_object_;
 
   // A release level at the end of the range would hold on to an object for ever.

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "core/framing/content_kernel.h"
 #include "core/framing/options.h"
+#include "core/kernels/content_kernel.h"
 
 namespace linescan {
 

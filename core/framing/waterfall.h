@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "core/display_clock.h"
 #include "core/framing/framer.h"
 #include "core/framing/line_ring.h"
-#include "core/view/display_clock.h"
 
 namespace linescan {
 

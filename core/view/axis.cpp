@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/statistics.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -63,10 +64,7 @@ ColumnAxis::ColumnAxis(const StreamFormat& stream)
 }
 
 double ColumnAxis::value_at(double column) const {
-  double value = 0;
-  for (size_t power = polynomial_.size(); power-- > 0;)
-    value = value * column + polynomial_[power];
-  return value;
+  return polynomial_at(polynomial_, column);
 }
 
 double ColumnAxis::position_of(double column) const {

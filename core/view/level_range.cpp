@@ -36,7 +36,7 @@ void RangeSampler::add(const ConstLines& lines) {
   with_sample_type(format, [&]<typename Sample>(Sample) {
     for (size_t pixel = 0; pixel < pixels; pixel += step) {
       const size_t y = pixel / format.width;
-      if (lines.records[y].flags & LineRecord::filled)
+      if (lines.records[y].is_filled())
         continue;
       const size_t first = pixel % format.width * format.channels();
       for (const float level : lines.row<Sample>(y).subspan(first, format.colours())) {

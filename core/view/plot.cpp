@@ -60,20 +60,6 @@ std::string with_tenths(double value) {
   return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 
-double saturation_of(const StreamFormat& stream, const PlotOptions& options) {
-  if (options.saturation > 0)
-    return options.saturation;
-  if (options.bits > 0)
-    return full_scale_of(stream.line, options.bits);
-  if (const auto described = stream.description.get(field::saturation))
-    return *described;
-  if (stream.line.is_float())
-    return HUGE_VAL;
-  // An ADC's highest code, at the top of the word, falls short of full scale.
-  const int bits = std::clamp(stream.description.get(field::adc_bits).value_or(16), 1, 16);
-  return stream.line.sample_bytes() == 2 ? 65536 - (65536 >> bits) : stream.line.full_scale();
-}
-
 }  // namespace
 
 Plot::Plot(const StreamFormat& stream, size_t width, size_t height)
@@ -91,7 +77,9 @@ Plot::Plot(const StreamFormat& stream, size_t width, size_t height)
 
 void Plot::configure(const PlotOptions& options) {
   options_ = options;
-  saturation_ = saturation_of(stream_, options);
+  saturation_ = stream_.saturation(options.saturation > 0 || options.bits == 0
+                                       ? options.saturation
+                                       : full_scale_of(stream_.line, options.bits));
 }
 
 void Plot::draw(const ConstLines& line, bool has_saturated, const Lines& picture) {

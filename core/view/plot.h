@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "core/stream_info.h"
 #include "core/view/axis.h"
 #include "core/view/canvas.h"
 #include "core/view/profile.h"
@@ -38,7 +39,7 @@ class Plot {
   double draw_focus();
   void draw_figures(const LineRecord& record, bool has_saturated, double right_limit);
 
-  StreamFormat stream_;
+  StreamInfo stream_;
   PlotOptions options_;
   double saturation_ = 0;
   ColumnAxis columns_;

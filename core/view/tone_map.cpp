@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/view/scale_kernel.h"
+#include "core/kernels/scale_kernel.h"
 
 namespace linescan {
 namespace {
@@ -55,7 +55,7 @@ void ToneMap::apply(const ConstLines& in, const Lines& out) {
   for (size_t y = 0; y < in.rows(); ++y) {
     scale(scaled_, in.row(y).data(), black_, gain_);
     look_up(out.row<uint8_t>(y), scaled_.data(), curve_.data());
-    if (in.records[y].flags & LineRecord::filled)
+    if (in.records[y].is_filled())
       fill_black(out.format, out.row(y));
   }
 }

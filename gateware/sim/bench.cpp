@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "core/error.h"
-#include "core/stream/crc32c.h"
+#include "core/lscan/crc32c.h"
 
 namespace linescan::gateware {
 namespace {

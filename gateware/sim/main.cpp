@@ -5,8 +5,8 @@
 
 #include "gateware/sim/sensor_board.h"
 #include "hal/sensors/sensor.h"
-#include "tools/emulator/bridge/board_options.h"
-#include "tools/emulator/program.h"
+#include "tests/emulator/bridge/board_options.h"
+#include "tests/emulator/program.h"
 
 using namespace linescan;
 using namespace linescan::emulator;

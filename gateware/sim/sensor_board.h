@@ -5,10 +5,10 @@
 #include <optional>
 
 #include "gateware/sim/simulated_bridge.h"
-#include "tools/emulator/bridge/input_signals.h"
-#include "tools/emulator/bridge/pin_sensor.h"
-#include "tools/emulator/event_log.h"
-#include "tools/emulator/stream_model.h"
+#include "tests/emulator/bridge/input_signals.h"
+#include "tests/emulator/bridge/pin_sensor.h"
+#include "tests/emulator/event_log.h"
+#include "tests/emulator/stream_model.h"
 
 namespace linescan::gateware {
 

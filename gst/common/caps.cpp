@@ -7,6 +7,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "gst/common/guard.h"
 
 namespace linescan {
 namespace {
@@ -147,6 +148,7 @@ CapsPtr make_caps(const BlockFormat& format, const GstCaps* like) {
 }
 
 void add_pad_template(GstElementClass* element_class, GstPadDirection direction, const char* caps) {
+  connect_log();
   const CapsPtr parsed(gst_caps_from_string(caps));
   gst_element_class_add_pad_template(
       element_class, gst_pad_template_new(direction == GST_PAD_SRC ? "src" : "sink", direction,

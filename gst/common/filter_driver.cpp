@@ -259,7 +259,7 @@ void FilterDriver::transform(BufferPtr buffer) {
       const MappedLines out(result.get(), output_line_, input_.records(), GST_MAP_WRITE);
       transform_runs(in.lines(), out.lines());
       for (size_t row = 0; row < out.lines().rows(); ++row) {
-        if (input_.records()[row].flags & LineRecord::padding)
+        if (input_.records()[row].is_padding())
           fill_black(output_line_, out.lines().row(row));
       }
     }

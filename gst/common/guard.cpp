@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <mutex>
 #include <new>
 
+#include "core/log.h"
 #include "gst/common/owners.h"
 
 namespace linescan {
@@ -21,11 +23,12 @@ gchar* abridged(const char* message) {
                          message + length - kept_at_each_end);
 }
 
-void post(GstElement* element, GstMessageType type, GQuark domain, int code, const char* message) {
+void post(GstElement* element, GstMessageType type, GQuark domain, int code, const char* message,
+          SourceLocation where = SourceLocation()) {
   // File names need not be UTF-8, but messages must be.
   gchar* const valid = g_utf8_make_valid(StringPtr(abridged(message)).get(), -1);
-  gst_element_message_full(element, type, domain, code, valid, nullptr, __FILE__, GST_FUNCTION,
-                           __LINE__);
+  gst_element_message_full(element, type, domain, code, valid, nullptr, where.file, where.function,
+                           where.line);
 }
 
 // gst-launch-1.0 hangs on an error that a streaming thread posts before its main loop runs, and a
@@ -62,7 +65,31 @@ GstResourceError resource_code(Error::Kind kind) {
   }
 }
 
+std::array<GstDebugCategory*, log_topic_names.size()> topic_categories;
+
+constexpr LogHook debug_hook{
+    [](LogTopic topic, LogLevel level) {
+      return static_cast<int>(level) <=
+             gst_debug_category_get_threshold(topic_categories[static_cast<size_t>(topic)]);
+    },
+    [](LogTopic topic, LogLevel level, const SourceLocation& where, const std::string& message) {
+      gst_debug_log_literal(topic_categories[static_cast<size_t>(topic)],
+                            static_cast<GstDebugLevel>(level), where.file, where.function,
+                            where.line, nullptr, message.c_str());
+    }};
+
 }  // namespace
+
+void connect_log() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    for (size_t topic = 0; topic < topic_categories.size(); ++topic) {
+      const std::string name = text("linescan-", log_topic_names[topic]);
+      GST_DEBUG_CATEGORY_INIT(topic_categories[topic], name.c_str(), 0, "Below the elements");
+    }
+    log_hook = &debug_hook;
+  });
+}
 
 void post_current_exception(GstElement* element) noexcept {
   let_gst_launch_start(element);
@@ -70,10 +97,11 @@ void post_current_exception(GstElement* element) noexcept {
     throw;
   } catch (const Error& error) {
     if (error.kind() == Error::Kind::format)
-      post(element, GST_MESSAGE_ERROR, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT, error.what());
+      post(element, GST_MESSAGE_ERROR, GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT, error.what(),
+           error.where());
     else
       post(element, GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, resource_code(error.kind()),
-           error.what());
+           error.what(), error.where());
   } catch (const std::bad_alloc&) {
     post(element, GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
          "There is not enough memory. Use fewer lines in a buffer or frame.");

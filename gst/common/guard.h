@@ -10,6 +10,9 @@
 
 namespace linescan {
 
+// Sends the log of core/ and hal/ to the debug categories.
+void connect_log();
+
 // Call only while an exception is being handled.
 void post_current_exception(GstElement* element) noexcept;
 

@@ -10,7 +10,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/stream/decoder.h"
+#include "core/lscan/decoder.h"
 #include "gst/common/guard.h"
 #include "gst/common/line_output.h"
 #include "gst/common/loss_reporter.h"
@@ -288,7 +288,7 @@ void StreamDecoder::send_part_of_block() {
   const Lines lines = part.lines();
   for (size_t y = 0; y < lines.rows(); ++y) {
     const LineRecord& record = lines.records[y];
-    if (record.flags & LineRecord::padding)
+    if (record.is_padding())
       continue;
     timeline_.advance(record.pts_ns, record.duration_ns, std::exchange(after_break_, false));
     std::copy_n(lines.row(y).data(), lines.format.bytes(), output_.add_row(record).data());

@@ -8,7 +8,7 @@
 #include <memory>
 #include <optional>
 
-#include "core/stream/encoder.h"
+#include "core/lscan/encoder.h"
 #include "gst/common/guard.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"

@@ -7,7 +7,7 @@
 #include <array>
 #include <utility>
 
-#include "core/stream/packet.h"
+#include "core/lscan/packet.h"
 
 namespace linescan::lscan {
 

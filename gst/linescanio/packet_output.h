@@ -7,7 +7,7 @@
 #include <memory>
 #include <utility>
 
-#include "core/stream/packet.h"
+#include "core/lscan/packet.h"
 #include "gst/common/line_buffer.h"
 #include "gst/common/owners.h"
 

@@ -4,7 +4,7 @@
 
 #include <exception>
 
-#include "core/stream/encoder.h"
+#include "core/lscan/encoder.h"
 #include "gst/common/owners.h"
 #include "gst/linescanio/elements.h"
 

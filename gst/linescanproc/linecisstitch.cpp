@@ -5,7 +5,7 @@
 //       linefilesink location=stitched.tif
 #include <optional>
 
-#include "core/geometry/stitcher.h"
+#include "core/stitch/stitcher.h"
 #include "gst/common/line_filter.h"
 #include "gst/common/properties.h"
 #include "gst/linescanproc/elements.h"

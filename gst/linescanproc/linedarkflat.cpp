@@ -8,10 +8,10 @@
 #include <optional>
 #include <utility>
 
-#include "core/correct/dark_flat.h"
-#include "core/correct/reference_capture.h"
-#include "core/correct/reference_checks.h"
 #include "core/files/picture.h"
+#include "core/flatfield/dark_flat.h"
+#include "core/flatfield/reference_capture.h"
+#include "core/flatfield/reference_checks.h"
 #include "core/text.h"
 #include "gst/common/guard.h"
 #include "gst/common/line_filter.h"
@@ -164,7 +164,7 @@ class DarkFlatFilter : public LineFilter {
     if (settings_.path[kind].empty())
       return nullptr;
     return std::make_shared<Reference>(
-        read_reference(settings_.path[kind], stream, settings_.saturation, warner()));
+        read_reference(settings_.path[kind], StreamInfo(stream), settings_.saturation, warner()));
   }
 
   // Changes nothing if it throws.

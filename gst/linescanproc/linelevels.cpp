@@ -5,7 +5,7 @@
 //   linelevels ! videoconvert ! autovideosink
 #include <utility>
 
-#include "core/view/display_clock.h"
+#include "core/display_clock.h"
 #include "core/view/tone_map.h"
 #include "gst/common/line_filter.h"
 #include "gst/common/properties.h"
@@ -18,7 +18,6 @@ GST_DEBUG_CATEGORY_STATIC(line_levels_debug);
 namespace linescan {
 namespace {
 
-constexpr const char* correction_name = "levels";
 constexpr double max_level = 1e12;
 
 struct Settings {
@@ -49,7 +48,7 @@ class Levels : public LineFilter {
     output.stream.line_rate_hz = limit_rate(input, allowed.get());
 
     const bool is_encoded =
-        line.sample_bytes() == 1 && input.stream.description.has_correction(correction_name);
+        line.sample_bytes() == 1 && input.stream.description.has_correction(Correction::levels);
     if (is_encoded && output == input && settings_ == Settings{})
       return {};
     describe(output.stream.description);
@@ -93,7 +92,7 @@ class Levels : public LineFilter {
     description.erase(field::saturation);
     description.erase(field::black_level);
     description.erase(field::nonlinearity);
-    description.add_correction(correction_name);
+    description.add_correction(Correction::levels);
   }
 
   // Sets the clock that drops buffers, and returns the rows a second that are left.

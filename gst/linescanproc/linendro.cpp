@@ -8,8 +8,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/correct/correct_kernels.h"
-#include "core/correct/read_combiner.h"
+#include "core/kernels/correct_kernels.h"
+#include "core/ndro/read_combiner.h"
 #include "core/text.h"
 #include "gst/common/guard.h"
 #include "gst/common/line_filter.h"
@@ -68,7 +68,7 @@ class Ndro : public LineFilter, private ReadCombiner::Listener {
                    "The stream's reads are of one held charge, so they have no rate. Use "
                    "mode=mean here, or mode=ramp on the source.");
     } else if (settings_.mode == ReadMode::ramp && !combiner_->is_ramp() &&
-               !input.description.has_correction("ramp")) {
+               !input.description.has_correction(Correction::ramp)) {
       post_warning(element(), "A ramp needs at least two reads of each exposure. Set \"reads\".");
     }
   }

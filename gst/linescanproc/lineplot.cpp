@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/view/display_clock.h"
+#include "core/display_clock.h"
 #include "core/view/plot.h"
 #include "gst/common/line_filter.h"
 #include "gst/common/properties.h"
@@ -67,7 +67,7 @@ class Plotter : public LineFilter {
     std::optional<size_t> undrawn;
     for (size_t row = 0; row < in.rows(); ++row) {
       const LineRecord& record = in.records[row];
-      if (record.flags & LineRecord::filled)
+      if (record.is_filled())
         continue;
       has_saturated_ = has_saturated_ || (record.flags & LineRecord::saturated);
       // Of a ramp's reads, only the last shows the whole exposure.

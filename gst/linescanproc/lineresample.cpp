@@ -7,7 +7,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/geometry/resampler.h"
+#include "core/resample/resampler.h"
 #include "gst/common/guard.h"
 #include "gst/common/line_filter.h"
 #include "gst/common/properties.h"

@@ -5,7 +5,7 @@
 //       linefilesink location=aligned.tif
 #include <optional>
 
-#include "core/geometry/rgb_aligner.h"
+#include "core/align/rgb_aligner.h"
 #include "gst/common/line_filter.h"
 #include "gst/common/properties.h"
 #include "gst/linescanproc/elements.h"

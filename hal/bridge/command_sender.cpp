@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "core/error.h"
-#include "core/stream/crc32c.h"
+#include "core/lscan/crc32c.h"
 #include "core/text.h"
 
 namespace linescan::bridge {

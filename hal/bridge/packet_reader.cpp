@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/stream/crc32c.h"
+#include "core/lscan/crc32c.h"
 
 namespace linescan::bridge {
 namespace {

@@ -53,9 +53,4 @@ void add_sensor(Sensor sensor) {
   catalogue().sensors.push_back(std::move(sensor));
 }
 
-std::string_view name_of(Mode mode) {
-  constexpr std::array names{"standard", "dpr", "ndro", "adaptive", "ramp", "extended"};
-  return names.at(static_cast<size_t>(mode));
-}
-
 }  // namespace linescan

@@ -123,6 +123,4 @@ std::vector<std::string> sensor_names();
 // Makes one more known in this process.
 void add_sensor(Sensor sensor);
 
-std::string_view name_of(Mode mode);
-
 }  // namespace linescan

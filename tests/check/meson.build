@@ -2,8 +2,7 @@
 # also have 'dependencies'.
 check_suites = {}
 check_deps = [gst_check_dep, hal_dep]
-foreach part : ['support', 'core', 'core/files', 'core/stream', 'core/correct', 'core/geometry',
-                'core/framing', 'core/view', 'core/measure', 'hal/sensors', 'hal/sim', 'hal/usb',
+foreach part : ['support', 'core', 'core/files', 'tools', 'hal/sensors', 'hal/sim', 'hal/usb',
                 'hal/sts', 'hal/bridge', 'gst/common', 'gst/linescansrc', 'gst/linescanproc/correct',
                 'gst/linescanproc/geometry', 'gst/linescanproc/view', 'gst/lineassemble',
                 'gst/linescanio', 'gst/robustness', 'gateware']

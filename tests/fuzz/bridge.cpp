@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "core/files/file.h"
-#include "core/stream/crc32c.h"
+#include "core/lscan/crc32c.h"
 #include "hal/bridge/packet_reader.h"
 #include "tests/fuzz/target.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/files/file.h"
-#include "core/stream/crc32c.h"
-#include "core/stream/decoder.h"
-#include "core/stream/encoder.h"
+#include "core/lscan/crc32c.h"
+#include "core/lscan/decoder.h"
+#include "core/lscan/encoder.h"
 #include "tests/fuzz/target.h"
 
 namespace linescan::fuzz {

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/measure/profile.h"
+#include "tools/characterize/measure/profile.h"
 
 namespace linescan::measure {
 

@@ -3,8 +3,8 @@
 // kind does it.
 #pragma once
 
-#include "core/measure/response.h"
 #include "hal/sensors/sensor.h"
+#include "tools/characterize/measure/response.h"
 
 namespace linescan::measure {
 

@@ -43,7 +43,7 @@ void Session::add_recording(Series series, const std::string& argument) {
   }
   Capture captured =
       capture("linefilesrc", {{"location", path}, {"lines-per-buffer", "16"}}, SIZE_MAX);
-  if (captured.format.description.has_correction("dark")) {
+  if (captured.format.description.has_correction(Correction::dark)) {
     throw Error(Error::Kind::format,
                 text(path, " has been corrected, which hides the sensor's flaws."),
                 "Record straight from the source.");

@@ -2,8 +2,8 @@
 // All that has been captured of one sensor.
 #pragma once
 
-#include "core/measure/characteristics.h"
 #include "tools/characterize/capture.h"
+#include "tools/characterize/measure/characteristics.h"
 
 namespace linescan::measure {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/measure/statistics.h"
+#include "tools/characterize/measure/statistics.h"
 
 namespace linescan::measure {
 

@@ -61,10 +61,12 @@ GST_END_TEST
 
 GST_START_TEST(corrections_are_whole_words_listed_once) {
   Description description;
-  for (const char* name : {"dark", "flat", "dark"})
-    description.add_correction(name);
+  for (const Correction each : {Correction::dark, Correction::flat, Correction::dark})
+    description.add_correction(each);
   fail_unless(description.get(field::corrections) == "dark,flat");
-  fail_if(description.has_correction("lat"));
+  description.set(field::corrections, "darkened,unflat");
+  fail_if(description.has_correction(Correction::dark) ||
+          description.has_correction(Correction::flat));
 }
 GST_END_TEST
 

@@ -1,1 +1,3 @@
-check_suites += {'core-description': {'sources': files('description.cpp')}}
+foreach name : ['description', 'lscan', 'view', 'kernels/content', 'kernels/correct', 'kernels/geometry']
+  check_suites += {'core-' + name.replace('/', '-'): {'sources': files(name + '.cpp')}}
+endforeach

@@ -3,7 +3,7 @@
 // worked out by hand from docs/formats/bridge-protocol.md.
 #include "gateware/sim/bench.h"
 #include "tests/check/support/suite.h"
-#include "tools/emulator/bridge/sequencer.h"
+#include "tests/emulator/bridge/sequencer.h"
 
 using namespace linescan::gateware;
 using linescan::bridge::Flow;

@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "hal/bridge/line_recorder.h"
 #include "tests/check/support/suite.h"
-#include "tools/emulator/bridge/emulated_bridge.h"
+#include "tests/emulator/bridge/emulated_bridge.h"
 
 using namespace linescan;
 using namespace linescan::bridge;

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "hal/device.h"
-#include "tools/emulator/bridge/emulated_bridge.h"
+#include "tests/emulator/bridge/emulated_bridge.h"
 
 #define assert_no_message(message)                                 \
   do {                                                             \

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "tests/check/hal/usb/pattern.h"
-#include "tools/emulator/program.h"
+#include "tests/emulator/program.h"
 
 using namespace linescan::emulator;
 

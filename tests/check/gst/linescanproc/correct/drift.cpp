@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // linedarkflat following the black level and the lamp. The pixels have no noise unless a test needs
 // it, so that whatever varies in the output has come from the tracking.
-#include "core/correct/columns.h"
+#include "core/stream_info.h"
 #include "core/text.h"
 #include "tests/check/gst/linescanproc/correct/scene.h"
 

@@ -123,7 +123,7 @@ GST_START_TEST(a_reference_of_other_pixels_is_refused) {
   other.description.set(field::sensor, "elis-1024");
   assert_contains(error_for(other, stream), "d.tif\" is from the sensor elis-1024");
   other = stream;
-  other.description.add_correction("dark");
+  other.description.add_correction(Correction::dark);
   assert_contains(error_for(other, stream), "d.tif\" has corrections that the stream lacks");
 }
 GST_END_TEST

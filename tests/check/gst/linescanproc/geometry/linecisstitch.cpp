@@ -70,7 +70,7 @@ GST_START_TEST(the_description_sets_it_up_and_is_rewritten) {
   const Pulled once = filtered("linecisstitch", block, dies_of(10, 0.5));
   check_slope(once.rows, 31, 1);
   fail_if(once.stream.description.get(field::die_width).has_value());
-  fail_unless(once.stream.description.has_correction("stitched"));
+  fail_unless(once.stream.description.has_correction(Correction::stitched));
   fail_unless(filtered("linecisstitch gap=0", block, dies_of(10, 0.5)).rows ==
               to_rows(block.lines()));
 }

@@ -48,7 +48,7 @@ GST_START_TEST(delay_comes_from_the_line_advance) {
   const Pulled aligned = filtered("linergbalign", block, description);
   check_ramp(aligned.rows, 15);
   fail_if(aligned.stream.description.get(field::row_spacing).has_value());
-  fail_unless(aligned.stream.description.has_correction("aligned"));
+  fail_unless(aligned.stream.description.has_correction(Correction::aligned));
   // A property overrides the stream, even with 0.
   fail_unless(filtered("linergbalign delay=0", block, description).rows == to_rows(block.lines()));
 }

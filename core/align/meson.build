@@ -1,0 +1,2 @@
+core_sources += files('rgb_aligner.cpp')
+kernel_sources += files('delay_estimator.cpp')

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/align/rgb_aligner.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+// Parallax moves columns in steps of this many to a pixel.
+constexpr double shift_steps = 32;
+// An estimate nearer than this to the delay in use is noise.
+constexpr double least_delay_change = 0.015;
+
+std::array<size_t, 3> colours_in(RowOrder order, const Description& description) {
+  constexpr std::array<std::string_view, 6> names{"rgb", "rbg", "grb", "gbr", "brg", "bgr"};
+  std::string name = order == RowOrder::from_stream
+                         ? description.get(field::row_order).value_or("rgb")
+                         : std::string(names[static_cast<size_t>(order) - 1]);
+  for (char& letter : name)
+    letter = letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+  if (std::find(names.begin(), names.end(), name) == names.end()) {
+    throw Error(Error::Kind::format,
+                text("The stream's row order \"", name, "\" is not an order of r, g and b."),
+                "Set the property \"order\".");
+  }
+  return {names[0].find(name[0]), names[0].find(name[1]), names[0].find(name[2])};
+}
+
+// A stream that does not give its advance is taken to have square pixels.
+double exposures_between_rows(const Description& description) {
+  const double advance = description.get(field::line_advance)
+                             .value_or(description.get(field::pixel_pitch).value_or(0));
+  if (advance == 0 || description.has_correction(Correction::aligned))
+    return 0;
+  return description.get(field::row_spacing).value_or(0) / advance;
+}
+
+}  // namespace
+
+RgbAligner::RgbAligner(const StreamFormat& input, EstimateHandler on_estimate)
+    : input_(input),
+      on_estimate_(std::move(on_estimate)),
+      kernels_(input.line),
+      reads_(StreamInfo(input).reads),
+      plane_bytes_((input.line.width * input.line.sample_bytes() + cache_line_bytes - 1) /
+                   cache_line_bytes * cache_line_bytes),
+      planes_(3 * plane_bytes_, reads_),
+      scratch_(allocate_row(4 * plane_bytes_)) {}
+
+void RgbAligner::configure(const AlignSettings& settings) {
+  if (!input_.line.is_colour())
+    return;
+  const std::array<size_t, 3> order = colours_in(settings.order, input_.description);
+  if (!settings.estimate || order != order_)
+    estimator_.reset();
+  order_ = order;
+  if (settings.estimate && !estimator_) {
+    estimator_ = std::make_unique<DelayEstimator>(input_.line, order_);
+    awaits_estimate_ = !has_rows_;
+    has_estimate_ = false;
+  }
+  awaits_estimate_ = awaits_estimate_ && estimator_;
+  set_delay(settings.delay_lines.value_or(exposures_between_rows(input_.description) * reads_));
+  plan_parallax(settings.parallax_pixels);
+}
+
+void RgbAligner::set_delay(double lines) {
+  if (!(2 * std::abs(lines) <= max_delay_lines)) {
+    throw Error(Error::Kind::settings,
+                text("A delay of ", lines, " lines between the colour rows is beyond the limit of ",
+                     max_delay_lines / 2, "."),
+                "Check the stream's line advance, put lineresample first, or set \"delay\".");
+  }
+  delay_lines_ = lines;
+  const double step = std::abs(lines) / reads_;
+  planes_.set_delays(lines < 0 ? std::array{2 * step, step, 0.0} : std::array{0.0, step, 2 * step});
+  check_block_size(input_.line, planes_.lookahead_rows());
+}
+
+void RgbAligner::plan_parallax(double pixels) {
+  const auto last = static_cast<int64_t>(input_.line.width) - 1;
+  for (const size_t place : {0, 2}) {
+    std::vector<Shift>& shifts = shifts_[place];
+    shifts.clear();
+    if (pixels == 0 || last == 0)
+      continue;
+    const double at_end = place == 0 ? pixels : -pixels;
+    for (int64_t x = 0; x <= last; ++x) {
+      const double shift = std::round(at_end * (2.0 * x / last - 1) * shift_steps) / shift_steps;
+      const Stencil stencil = stencil_at(x + shift, 0, last);
+      if (!shifts.empty() && shifts.back().stencil.weights == stencil.weights &&
+          shifts.back().stencil.first + static_cast<int64_t>(shifts.back().pixels) == stencil.first)
+        ++shifts.back().pixels;
+      else
+        shifts.push_back({static_cast<size_t>(x), 1, stencil});
+    }
+  }
+}
+
+bool RgbAligner::has_work() const {
+  // A delay that passes through 0 in mid-stream must not change the description.
+  return delay_lines_ != 0 || estimator_ || !shifts_[0].empty() || has_rows_;
+}
+
+size_t RgbAligner::held_rows() const {
+  return std::max(planes_.lookahead_rows(), estimator_ ? DelayEstimator::window_lines * reads_ : 0);
+}
+
+Description RgbAligner::description() const {
+  Description output = input_.description;
+  output.erase(field::row_spacing);
+  output.erase(field::row_order);
+  output.add_correction(Correction::aligned);
+  return output;
+}
+
+void RgbAligner::process(const ConstLines& in, RowSink& out) {
+  for (size_t y = 0; y < in.rows(); ++y) {
+    const LineRecord& record = in.records[y];
+    std::byte* const planes = planes_.rows().add(record);
+    kernels_.split({planes, planes + plane_bytes_, planes + 2 * plane_bytes_}, in.row(y).data(),
+                   input_.line.width);
+    has_rows_ = true;
+    last_line_number_ = record.line_number;
+    if (estimator_ && record.line_number % reads_ == reads_ - 1) {
+      estimator_->add(in.row(y));
+      if (estimator_->window_is_full())
+        conclude_estimate();
+    }
+    if (!awaits_estimate_)
+      emit(out, false);
+  }
+}
+
+void RgbAligner::conclude_estimate() {
+  awaits_estimate_ = false;
+  std::optional<DelayEstimate> estimate = estimator_->conclude();
+  if (!estimate)
+    return;
+  estimate->delay_lines *= reads_;
+  if (std::exchange(has_estimate_, true) &&
+      std::abs(estimate->delay_lines - delay_lines_) < least_delay_change)
+    return;
+  set_delay(estimate->delay_lines);
+  if (on_estimate_)
+    on_estimate_(*estimate, last_line_number_);
+}
+
+void RgbAligner::emit(RowSink& out, bool ended) {
+  for (; planes_.ready(ended); planes_.advance()) {
+    LineRecord record = planes_.current_record();
+    std::array<const std::byte*, 3> planes{};
+    for (size_t place = 0; place < 3; ++place) {
+      const size_t colour = order_[place];
+      const LineRecord& seen = planes_.record_of(place);
+      record.exposure_us[colour] = seen.exposure_us[colour];
+      record.black_level[colour] = seen.black_level[colour];
+      record.flags |= seen.flags;
+      planes[colour] = aligned_plane(place);
+    }
+    kernels_.merge(out.add_row(record).data(), planes, input_.line.width);
+  }
+}
+
+const std::byte* RgbAligner::aligned_plane(size_t place) {
+  const FirTaps rows = planes_.taps_of(place, order_[place] * plane_bytes_);
+  const std::vector<Shift>& shifts = shifts_[place];
+  std::byte* const result = scratch_.get() + place * plane_bytes_;
+  const std::byte* const delayed = kernels_.mixed(
+      shifts.empty() ? result : scratch_.get() + 3 * plane_bytes_, rows, input_.line.width);
+  for (const Shift& shift : shifts) {
+    kernels_.mix(result + shift.first * kernels_.sample_bytes,
+                 shift.stencil.taps(delayed, kernels_.sample_bytes), shift.pixels);
+  }
+  return shifts.empty() ? delayed : result;
+}
+
+void RgbAligner::drain(RowSink& out) {
+  if (estimator_ && has_rows_) {
+    conclude_estimate();
+    estimator_->interrupt();
+  }
+  emit(out, true);
+  planes_.clear();
+}
+
+void RgbAligner::reset() {
+  planes_.clear();
+  has_rows_ = false;
+  if (estimator_) {
+    *estimator_ = DelayEstimator(input_.line, order_);
+    awaits_estimate_ = true;
+  }
+}
+
+}  // namespace linescan

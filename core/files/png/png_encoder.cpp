@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Writes PNG without libpng, which must know the height before the first row.
+//
+// Each batch of rows is followed by the end of a file, which the next batch overwrites. The chunks
+// before the pixels keep their size, and are written again as the height grows.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/files/deflater.h"
+#include "core/files/encoder.h"
+#include "core/files/png/png_format.h"
+#include "core/files/stored_description.h"
+
+namespace linescan {
+namespace {
+
+constexpr size_t batch_bytes = size_t{256} << 10;
+
+void append_big_endian(std::string& out, uint32_t number) {
+  for (int shift = 24; shift >= 0; shift -= 8)
+    out += static_cast<char>(number >> shift);
+}
+
+void append_chunk(std::string& out, std::string_view type, Bytes data) {
+  append_big_endian(out, data.size());
+  const size_t start = out.size();
+  out += type;
+  if (!data.empty())
+    out.append(reinterpret_cast<const char*>(data.data()), data.size());
+  append_big_endian(out, crc32(0, reinterpret_cast<const Bytef*>(&out[start]), out.size() - start));
+}
+
+// An empty last block of deflate data (RFC 1951, 3.2.6), zlib's checksum, and the last chunk.
+std::string file_end(uint32_t checksum) {
+  std::string data("\x03\x00", 2);
+  append_big_endian(data, checksum);
+  std::string out;
+  append_chunk(out, "IDAT", bytes_of(data));
+  append_chunk(out, "IEND", {});
+  return out;
+}
+
+class PngEncoder : public Encoder {
+ public:
+  PngEncoder(OutputFile& file, const StreamFormat& format)
+      : file_(file),
+        line_(format.line),
+        description_(format.description),
+        row_(packed_bytes(line_)),
+        row_above_(row_.size()) {
+    if (!description_.empty())
+      text_bytes_ = to_stored_text(description_, line_.width).size() + max_summary_bytes;
+    file_.append(bytes_of(file_start()));
+    pixels_end_ = file_.size();
+  }
+
+  void add(const ConstLines& lines) override {
+    for (size_t y = 0; y < lines.rows(); ++y) {
+      pack_row(line_, lines.row(y), row_.data());
+      filter_row();
+      if (batch_.size() >= batch_bytes)
+        write_batch();
+    }
+  }
+
+  void commit(const Description& description) override {
+    description_ = description;
+    if (!batch_.empty())
+      write_batch();
+    else
+      file_.write_at(0, bytes_of(file_start()));
+  }
+
+ private:
+  // The "Up" filter, which takes out a line sensor's fixed pattern. Samples become big-endian.
+  void filter_row() {
+    constexpr uint8_t up_filter = 2;
+    batch_.push_back(up_filter);
+    const size_t count = row_.size();
+    batch_.resize(batch_.size() + count);
+    uint8_t* const out = &batch_[batch_.size() - count];
+    const uint8_t* const row = as_samples<uint8_t>(row_).data();
+    const uint8_t* const above = as_samples<uint8_t>(row_above_).data();
+    const size_t swap = line_.sample_bytes() - 1;
+    for (size_t index = 0; index < count; ++index)
+      out[index ^ swap] = row[index] - above[index];
+    row_.swap(row_above_);
+  }
+
+  void write_batch() {
+    const size_t batch_rows = batch_.size() / (row_.size() + 1);
+    chunks_.clear();
+    append_chunk(chunks_, "IDAT", deflater_.compress_more(std::as_bytes(std::span(batch_))));
+    batch_.clear();
+    const size_t pixel_bytes = chunks_.size();
+    chunks_ += file_end(deflater_.checksum());
+    try {
+      file_.write_at(pixels_end_, bytes_of(chunks_));
+    } catch (const Error&) {
+      file_.truncate(pixels_end_ + end_.size());
+      file_.write_at(pixels_end_, bytes_of(end_));
+      throw;
+    }
+    end_ = chunks_.substr(pixel_bytes);
+    pixels_end_ += pixel_bytes;
+    rows_ += batch_rows;
+    file_.write_at(0, bytes_of(file_start()));
+  }
+
+  std::string file_start() const {
+    std::string out(png_signature);
+    std::string header;
+    append_big_endian(header, line_.width);
+    append_big_endian(header, rows_);
+    header += static_cast<char>(8 * line_.sample_bytes());
+    header += line_.is_colour() ? '\2' : '\0';
+    append_chunk(out, "IHDR", bytes_of(header.append(3, '\0')));
+
+    if (const auto spacing = pixel_spacing(description_)) {
+      std::string per_metre;
+      append_big_endian(per_metre, std::lround(1e6 / spacing->across_um));
+      append_big_endian(per_metre, std::lround(1e6 / spacing->along_um));
+      append_chunk(out, "pHYs", bytes_of(per_metre + '\1'));
+    }
+    if (text_bytes_ > 0) {
+      std::string stored = to_stored_text(description_, line_.width);
+      stored.resize(text_bytes_, ' ');
+      append_chunk(out, "tEXt", bytes_of(std::string(png_description_key) + '\0' + stored));
+    }
+    return out;
+  }
+
+  OutputFile& file_;
+  LineFormat line_;
+  Description description_;
+  size_t text_bytes_ = 0;
+  Deflater deflater_;
+  std::vector<std::byte> row_;
+  std::vector<std::byte> row_above_;
+  std::vector<uint8_t> batch_;
+  std::string chunks_;
+
+  // What is in the file.
+  size_t rows_ = 0;
+  uint64_t pixels_end_ = 0;
+  std::string end_;
+};
+
+}  // namespace
+
+std::unique_ptr<Encoder> make_png_encoder(OutputFile& file, const StreamFormat& format) {
+  return std::make_unique<PngEncoder>(file, format);
+}
+
+}  // namespace linescan

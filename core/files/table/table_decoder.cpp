@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// CSV and other text tables, as spreadsheets and spectrometer programs save them.
+#include "core/files/decoder.h"
+#include "core/files/table/table_plan.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+class TableDecoder : public Decoder {
+ public:
+  TableDecoder(const InputFile& file, const TableOptions& options)
+      : file_(file),
+        syntax_(find_table_syntax(file, options.decimal_mark)),
+        plan_(plan_table(file, syntax_, survey_table(file, syntax_), options)),
+        first_column_(syntax_.columns.first + plan_.first_column),
+        rows_(file, syntax_) {
+    info_ = plan_.info;
+    for (size_t row = 0; row < plan_.first_row; ++row)
+      next_row();
+    if (plan_.by_columns)
+      read_columns();
+  }
+
+  void read_row(size_t y, std::span<std::byte> out) override {
+    const LineFormat& line = info_.format.line;
+    const double highest = line.full_scale();
+    const auto fitted = [&](double number) {
+      if (!line.is_float() && !(number >= 0 && number <= highest))
+        throw file_.damage_error(text("line ", y, " holds ", number, ", which its depth cannot"));
+      return number;
+    };
+    if (plan_.by_columns) {
+      fill_row(line, out,
+               [&](size_t x, size_t /*colour*/) { return fitted(columns_[y * line.width + x]); });
+      return;
+    }
+    const TableRow& row = next_row();
+    fill_row(line, out, [&](size_t x, size_t colour) {
+      return fitted(row.number(first_column_ + x * line.colours() + colour));
+    });
+  }
+
+ private:
+  const TableRow& next_row() {
+    const TableRow* const row = rows_.next();
+    if (!row)
+      throw file_.damage_error("it became shorter while it was read");
+    return *row;
+  }
+
+  // The first line ends in the file's last row, so all of them are held.
+  void read_columns() {
+    const size_t width = info_.format.line.width;
+    constexpr uint64_t most_numbers = max_decoder_bytes / sizeof(float);
+    if (uint64_t{width} * info_.height > most_numbers) {
+      throw file_.format_error(text("has more than ", most_numbers, " numbers in columns."),
+                               "Save it with one spectrum a row.");
+    }
+    columns_.resize(width * info_.height);
+    for (size_t x = 0; x < width; ++x) {
+      const TableRow& row = next_row();
+      auto axis = plan_.axis_columns.begin();
+      for (size_t column = plan_.first_column, y = 0; y < info_.height; ++column) {
+        if (axis != plan_.axis_columns.end() && *axis == column)
+          ++axis;
+        else
+          columns_[y++ * width + x] =
+              static_cast<float>(row.number(syntax_.columns.first + column));
+      }
+    }
+  }
+
+  const InputFile& file_;
+  TableSyntax syntax_;
+  TablePlan plan_;
+  size_t first_column_;
+  TableRows rows_;
+  std::vector<float> columns_;
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> make_table_decoder(const InputFile& file, const TableOptions& options) {
+  return std::make_unique<TableDecoder>(file, options);
+}
+
+}  // namespace linescan

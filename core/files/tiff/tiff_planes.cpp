@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/files/tiff/tiff_planes.h"
+
+#include <cstdio>
+#include <new>
+#include <vector>
+
+#include "core/files/decoder.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+// The most of a compressed strip that is held in memory.
+constexpr uint64_t window_bytes = uint64_t{4} << 20;
+
+uint64_t row_bytes_of(const TiffHandle& tiff) {
+  const uint64_t bytes = TIFFScanlineSize64(tiff.get());
+  if (bytes == 0)
+    tiff.fail();
+  return bytes;
+}
+
+// libtiff would load each strip whole, and a strip can be the whole scan.
+class UncompressedPlane : public TiffPlane {
+ public:
+  UncompressedPlane(const TiffHandle& tiff, uint16_t plane)
+      : tiff_(tiff),
+        plane_(plane),
+        rows_per_strip_(std::max(tiff.field<uint32_t>(TIFFTAG_ROWSPERSTRIP), 1U)),
+        row_(row_bytes_of(tiff)) {
+    const auto bits = tiff.field<uint16_t>(TIFFTAG_BITSPERSAMPLE);
+    if (TIFFIsByteSwapped(tiff.get()) && bits % 8 == 0)
+      swapped_bytes_ = bits / 8;
+  }
+
+  Bytes row(uint32_t y) override {
+    const uint32_t strip = TIFFComputeStrip(tiff_.get(), y, plane_);
+    const uint64_t start = TIFFGetStrileOffset(tiff_.get(), strip);
+    const uint64_t within = uint64_t{y % rows_per_strip_} * row_.size();
+    if (start == 0 || tiff_.file().read(start + within, row_) < row_.size())
+      throw tiff_.file().damage_error(text("line ", y, " is missing"));
+    for (size_t at = 0; swapped_bytes_ > 1 && at < row_.size(); at += swapped_bytes_)
+      std::reverse(&row_[at], &row_[at] + swapped_bytes_);
+    return row_;
+  }
+
+ private:
+  const TiffHandle& tiff_;
+  uint16_t plane_;
+  uint32_t rows_per_strip_;
+  size_t swapped_bytes_ = 0;
+  std::vector<std::byte> row_;
+};
+
+// Has a handle of its own, because a handle decodes only one strip at a time.
+class CompressedPlane : public TiffPlane {
+ public:
+  CompressedPlane(const TiffHandle& tiff, uint16_t plane)
+      : tiff_(tiff.file(), TIFFGetStrileByteCount(tiff.get(), 0) > window_bytes),
+        plane_(plane),
+        row_(row_bytes_of(tiff_)) {}
+
+  Bytes row(uint32_t y) override {
+    if (TIFFReadScanline(tiff_.get(), row_.data(), y, plane_) < 0)
+      tiff_.fail();
+    if (y % (window_bytes / row_.size() + 1) == 0)
+      tiff_.file().release_pages();
+    return row_;
+  }
+
+ private:
+  TiffHandle tiff_;
+  uint16_t plane_;
+  std::vector<std::byte> row_;
+};
+
+// Holds one row of tiles.
+class TiledPlane : public TiffPlane {
+ public:
+  TiledPlane(const TiffHandle& tiff, uint16_t plane)
+      : tiff_(tiff),
+        plane_(plane),
+        tile_width_(tiff.field<uint32_t>(TIFFTAG_TILEWIDTH)),
+        tile_height_(tiff.field<uint32_t>(TIFFTAG_TILELENGTH)),
+        tile_row_bytes_(TIFFTileRowSize64(tiff.get())),
+        tile_bytes_(TIFFTileSize64(tiff.get())) {
+    if (tile_bytes_ == 0)
+      tiff.fail();
+    tiles_across_ = (tiff.field<uint32_t>(TIFFTAG_IMAGEWIDTH) - 1) / tile_width_ + 1;
+    if (tile_bytes_ > max_decoder_bytes / tiles_across_) {
+      throw tiff.file().format_error(
+          text("has tiles of ", tile_width_, " by ", tile_height_, " pixels, which is too large."),
+          "Save it in strips or in smaller tiles.");
+    }
+    // Not zeroed, so that a size that the file does not live up to costs no memory.
+    tiles_.reset(new std::byte[tiles_across_ * tile_bytes_]);
+    row_.resize(tiles_across_ * tile_row_bytes_);
+  }
+
+  Bytes row(uint32_t y) override {
+    for (size_t index = 0; index < tiles_across_; ++index) {
+      std::byte* const tile = &tiles_[index * tile_bytes_];
+      if (y % tile_height_ == 0 &&
+          TIFFReadTile(tiff_.get(), tile, index * tile_width_, y, 0, plane_) < 0)
+        tiff_.fail();
+      std::copy_n(tile + y % tile_height_ * tile_row_bytes_, tile_row_bytes_,
+                  &row_[index * tile_row_bytes_]);
+    }
+    return row_;
+  }
+
+ private:
+  const TiffHandle& tiff_;
+  uint16_t plane_;
+  uint32_t tile_width_;
+  uint32_t tile_height_;
+  uint64_t tile_row_bytes_;
+  uint64_t tile_bytes_;
+  size_t tiles_across_ = 0;
+  std::unique_ptr<std::byte[]> tiles_;
+  std::vector<std::byte> row_;
+};
+
+}  // namespace
+
+TiffHandle::TiffHandle(InputFile& file, bool mapped) : file_(file) {
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                             TIFFOpenOptionsFree);
+  if (!options)
+    throw std::bad_alloc();
+  TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_decoder_bytes);
+  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_error, this);
+  // Warnings are about tags that do not affect the samples.
+  TIFFOpenOptionsSetWarningHandlerExtR(
+      options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+  // "c" leaves strips as they are, "O" loads their places on demand, and "m" maps nothing.
+  tiff_.reset(TIFFClientOpenExt(
+      "TIFF", mapped ? "rcO" : "rcOm", this, on_read,
+      [](thandle_t, void*, tmsize_t) -> tmsize_t { return -1; }, on_seek,
+      [](thandle_t) { return 0; },
+      [](thandle_t handle) -> toff_t { return static_cast<TiffHandle*>(handle)->file_.size(); },
+      on_map, [](thandle_t, void*, toff_t) {}, options.get()));
+  if (!tiff_)
+    fail();
+  if (field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG)
+    TIFFSetField(get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+}
+
+void TiffHandle::fail() const {
+  if (failure_)
+    std::rethrow_exception(failure_);
+  throw file_.damage_error(message_[0] ? message_.data() : "it holds no picture");
+}
+
+tmsize_t TiffHandle::on_read(thandle_t handle, void* data, tmsize_t bytes) {
+  auto& self = *static_cast<TiffHandle*>(handle);
+  try {
+    const size_t count =
+        self.file_.read(self.offset_, {static_cast<std::byte*>(data), static_cast<size_t>(bytes)});
+    self.offset_ += count;
+    return static_cast<tmsize_t>(count);
+  } catch (...) {
+    self.failure_ = std::current_exception();
+    return 0;
+  }
+}
+
+toff_t TiffHandle::on_seek(thandle_t handle, toff_t offset, int whence) {
+  auto& self = *static_cast<TiffHandle*>(handle);
+  if (whence != SEEK_SET)
+    offset += whence == SEEK_CUR ? self.offset_ : self.file_.size();
+  return self.offset_ = offset;
+}
+
+int TiffHandle::on_map(thandle_t handle, void** start, toff_t* bytes) {
+  const Bytes content = static_cast<TiffHandle*>(handle)->file_.map();
+  *start = const_cast<std::byte*>(content.data());
+  *bytes = content.size();
+  return content.empty() ? 0 : 1;
+}
+
+int TiffHandle::on_error(TIFF* /*tiff*/, void* handle, const char* /*module*/, const char* format,
+                         va_list arguments) {
+  auto& message = static_cast<TiffHandle*>(handle)->message_;
+  std::vsnprintf(message.data(), message.size(), format, arguments);
+  return 1;
+}
+
+std::unique_ptr<TiffPlane> open_tiff_plane(const TiffHandle& tiff, uint16_t plane) {
+  if (TIFFIsTiled(tiff.get()))
+    return std::make_unique<TiledPlane>(tiff, plane);
+  if (tiff.field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_NONE &&
+      tiff.field<uint16_t>(TIFFTAG_FILLORDER) == FILLORDER_MSB2LSB)
+    return std::make_unique<UncompressedPlane>(tiff, plane);
+  return std::make_unique<CompressedPlane>(tiff, plane);
+}
+
+}  // namespace linescan

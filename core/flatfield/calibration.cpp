@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/flatfield/calibration.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/flatfield/reference_checks.h"
+#include "core/statistics.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+// A response within this many standard errors of 0 is no light.
+constexpr double unlit_errors = 4;
+// Black levels that differ by more than this many have drifted.
+constexpr double drift_errors = 5;
+// Two darks differ by 0 or less in half of their pixels, even where their noise is unknown.
+constexpr double most_unlit_share = 0.4;
+constexpr double black_resolution_of_scale = 1e-7;
+
+class Calibrator {
+ public:
+  Calibrator(const StreamInfo& stream, const References& references, const DarkFlatOptions& options,
+             const WarningHandler& warn)
+      : stream_(stream),
+        options_(options),
+        warn_(warn),
+        colours_(stream.line.colours()),
+        dark_(references.dark.get()),
+        flat_(references.flat.get()) {}
+
+  Calibration run() {
+    if (dark_)
+      check_reference(ReferenceKind::dark, *dark_, stream_, warn_);
+    if (flat_)
+      check_reference(ReferenceKind::flat, *flat_, stream_, warn_);
+    if ((dark_ || flat_) && stream_.is_raw_ramp())
+      warn_("The reads of a ramp cannot share one reference. Put linendro before linedarkflat.");
+
+    result_.dark.assign(stream_.line.width * colours_, 0);
+    if (dark_)
+      use_dark();
+    else
+      use_optical_black();
+    if (result_.subtracts_dark && options_.linearise)
+      result_.nonlinearity = Nonlinearity(stream_.description);
+    if (flat_ && !is_applied(ReferenceKind::flat, *flat_, Correction::flat))
+      use_flat();
+    for (size_t colour = 0; colour < colours_; ++colour)
+      find_defects(colour);
+    return std::move(result_);
+  }
+
+ private:
+  // A reference that was recorded behind the same correction holds what that left, and is used.
+  bool is_applied(ReferenceKind kind, const Reference& reference, Correction correction) const {
+    if (!stream_.has(correction) || reference.format.has(correction))
+      return false;
+    warn_(text("The ", name_of(kind, reference), " is not applied, as the stream has had the ",
+               "correction \"", name_of(correction), "\" and the reference has not."));
+    return true;
+  }
+
+  void use_dark() {
+    // A float file from elsewhere may well hold rates, and cannot say so.
+    const bool may_be_rates = dark_->format.description.empty() && dark_->format.line.is_float();
+    if (is_applied(ReferenceKind::dark, *dark_, Correction::dark) ||
+        (!may_be_rates && is_applied(ReferenceKind::dark, *dark_, Correction::ramp)))
+      return;
+    result_.dark = dark_->mean;
+    result_.subtracts_dark = true;
+    result_.tracks_black = options_.track_black && !stream_.is_offset_free();
+    // A level has at most the noise of one pixel.
+    for (size_t index = 0; index < unknown_black.size(); ++index)
+      result_.black_anchors[index] = {dark_->black[index], dark_->rows, dark_->noise, resolution()};
+  }
+
+  // A recorded level serves for as long as the lines bring none of their own.
+  void use_optical_black() {
+    if (!options_.track_black || stream_.is_offset_free())
+      return;
+    BlackLevels black = stream_.black;
+    if (std::isnan(black[0]) && flat_)
+      black = flat_->black;
+    result_.tracks_black = true;
+    result_.subtracts_dark = !std::isnan(black[0]) || !stream_.optical_black.empty() ||
+                             stream_.description.get(field::black_pixels).value_or(0) > 0;
+    result_.dark = spread(black);
+    for (size_t index = 0; index < black.size(); ++index)
+      result_.black_anchors[index] = {std::isnan(black[index]) ? 0 : black[index], 0, 0,
+                                      resolution()};
+  }
+
+  double resolution() const { return black_resolution_of_scale * stream_.line.full_scale(); }
+
+  std::vector<double> spread(const BlackLevels& black) const {
+    std::vector<double> levels(stream_.line.width * colours_);
+    for (size_t at = 0; at < levels.size(); ++at) {
+      const float level = black[stream_.black_index(at / colours_, at % colours_)];
+      levels[at] = std::isnan(level) ? 0 : level;
+    }
+    return levels;
+  }
+
+  // Of the difference between a sample's means in the flat and in the dark.
+  double standard_error() const {
+    return dark_ ? dark_->noise * std::sqrt(1.0 / dark_->rows + 1.0 / flat_->rows)
+                 : flat_->noise / std::sqrt(flat_->rows);
+  }
+
+  // The sensor may have warmed up between the two recordings.
+  std::vector<double> dark_at_time_of_flat() const {
+    BlackLevels drift = unknown_black;
+    for (size_t index = 0; index < drift.size(); ++index) {
+      const float change = flat_->black[index] - dark_->black[index];
+      if (options_.track_black && dark_->rows > 1 &&
+          std::abs(change) > drift_errors * standard_error())
+        drift[index] = change;
+    }
+    std::vector<double> levels = spread(drift);
+    for (size_t at = 0; at < levels.size(); ++at)
+      levels[at] += dark_->mean[at];
+    return levels;
+  }
+
+  // What the flat would have been without light.
+  std::vector<double> dark_of_flat() {
+    const StreamInfo& own = flat_->format;
+    if (dark_ && own.has(Correction::dark) == dark_->format.has(Correction::dark) &&
+        own.has(Correction::ramp) == dark_->format.has(Correction::ramp))
+      return dark_at_time_of_flat();
+    if (flat_->format.is_offset_free())
+      return spread(unknown_black);
+    if (options_.track_black && !std::isnan(flat_->black[0]))
+      return spread(flat_->black);
+    result_.response_holds_black = result_.tracks_black;
+    return result_.dark;
+  }
+
+  void use_flat() {
+    const std::vector<double> dark = dark_of_flat();
+    const double least =
+        std::min(unlit_errors * standard_error(), surely_lit_share * stream_.line.full_scale());
+    // The stream may have been linearised upstream, by coefficients that the flat still carries.
+    const StreamInfo& own = flat_->format;
+    Nonlinearity nonlinearity;
+    if (stream_.has(Correction::linearised))
+      nonlinearity = Nonlinearity(own.description);
+    else if (!own.has(Correction::linearised))
+      nonlinearity = result_.nonlinearity;
+
+    result_.response.resize(dark.size());
+    for (size_t at = 0; at < dark.size(); ++at) {
+      const double response = flat_->mean[at] - dark[at];
+      result_.response[at] = response > least ? nonlinearity.linearised(response) : 0;
+    }
+    for (size_t colour = 0; colour < colours_; ++colour)
+      check_brightness(colour);
+  }
+
+  void check_brightness(size_t colour) const {
+    const std::vector<double> response = active_part(result_.response, colour);
+    const size_t unlit = std::count(response.begin(), response.end(), 0.0);
+    if (unlit <= most_unlit_share * response.size())
+      return;
+    throw Error(Error::Kind::format,
+                text("The ", name_of(ReferenceKind::flat, *flat_), " is no brighter than ",
+                     dark_ ? text("the ", name_of(ReferenceKind::dark, *dark_)) : "black", " in ",
+                     unlit, " of ", response.size(), " pixels."),
+                text(dark_ ? "Check that the two are not swapped, and record" : "Record",
+                     " the flat from an evenly lit white target."));
+  }
+
+  std::vector<double> active_part(const std::vector<double>& levels, size_t colour) const {
+    std::vector<double> part;
+    for (size_t x = stream_.active_begin; x < stream_.active_end; ++x)
+      part.push_back(levels[x * colours_ + colour]);
+    return part;
+  }
+
+  void mark_listed(std::vector<bool>& defective) const {
+    const auto listed = parse_numbers(options_.bad_pixels);
+    const auto is_column = [&](double x) {
+      return x >= 0 && x < stream_.line.width && x == std::floor(x);
+    };
+    if (!listed || !std::all_of(listed->begin(), listed->end(), is_column)) {
+      throw Error(Error::Kind::settings,
+                  text("bad-pixels=\"", options_.bad_pixels, "\" is not a list of columns."),
+                  text("Give numbers from 0 to ", stream_.line.width - 1, " between commas."));
+    }
+    for (const double x : *listed) {
+      if (stream_.is_active(static_cast<size_t>(x)))
+        defective[static_cast<size_t>(x) - stream_.active_begin] = true;
+    }
+  }
+
+  void mark_from_references(size_t colour, std::vector<bool>& defective) const {
+    const bool has_flat = !result_.response.empty();
+    const bool has_dark = dark_ && (result_.subtracts_dark || has_flat);
+    for (size_t x = 0; x < defective.size(); ++x) {
+      const size_t at = (stream_.active_begin + x) * colours_ + colour;
+      defective[x] = (has_dark && is_saturated(*dark_, at)) ||
+                     (has_flat && (is_saturated(*flat_, at) || result_.response[at] == 0));
+    }
+    double range = stream_.line.full_scale();
+    if (has_flat) {
+      std::vector<double> response = active_part(result_.response, colour);
+      mark_dead(response, range, defective);
+      range = median_of(response);
+    }
+    if (has_dark)
+      mark_hot(active_part(dark_->mean, colour), range, defective);
+  }
+
+  void find_defects(size_t colour) {
+    std::vector<bool> defective(stream_.active_width());
+    if (options_.repair)
+      mark_from_references(colour, defective);
+    mark_listed(defective);
+    const size_t unrepaired = plan_repairs(defective, stream_, colour, result_.repairs);
+    if (unrepaired > 0) {
+      warn_(text(unrepaired, " pixels lie in unlit or defective patches that are too wide to ",
+                 "repair; where the flat shows no light they come out black. Check that the ",
+                 "white target fills the whole line."));
+    }
+  }
+
+  const StreamInfo& stream_;
+  const DarkFlatOptions& options_;
+  const WarningHandler& warn_;
+  size_t colours_;
+  const Reference* dark_;
+  const Reference* flat_;
+  Calibration result_;
+};
+
+}  // namespace
+
+Calibration calibrate(const StreamInfo& stream, const References& references,
+                      const DarkFlatOptions& options, const WarningHandler& warn) {
+  return Calibrator(stream, references, options, warn).run();
+}
+
+}  // namespace linescan

@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/flatfield/dark_flat.h"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <utility>
+
+#include "core/flatfield/reference_checks.h"
+#include "core/kernels/correct_kernels.h"
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+// A block is walked in strips of columns, whose tables stay in the first-level cache. The processor
+// cannot foresee that order, so the kernel is told which piece to fetch.
+constexpr size_t strip_samples = 2048;
+constexpr size_t pieces_ahead = 2;
+
+// Outside these shares of the flat's level, the lamp is off or the strip is covered.
+constexpr double dimmest_lamp = 0.25;
+constexpr double brightest_lamp = 4;
+constexpr double lamp_resolution = 2e-5;
+
+// Runs through a block's pieces ahead of the work. After the last, it guesses that the next block
+// follows in memory, as it does in a mapped file or a ring.
+class Lookahead {
+ public:
+  explicit Lookahead(const ConstLines& lines) : lines_(lines), block_(lines.data) {
+    for (size_t piece = 1; piece < pieces_ahead; ++piece)
+      next();
+  }
+
+  const std::byte* next() {
+    if (++y_ == lines_.rows()) {
+      y_ = 0;
+      first_ += strip_samples;
+    }
+    if (first_ >= lines_.format.samples()) {
+      first_ = 0;
+      block_ += lines_.rows() * lines_.stride;
+    }
+    return block_ + y_ * lines_.stride + first_ * lines_.format.sample_bytes();
+  }
+
+ private:
+  const ConstLines& lines_;
+  const std::byte* block_;
+  size_t y_ = 0;
+  size_t first_ = 0;
+};
+
+}  // namespace
+
+DarkFlat::DarkFlat(const StreamFormat& stream, References references,
+                   const DarkFlatOptions& options, WarningHandler warn)
+    : output_(stream),
+      references_(std::move(references)),
+      options_(options),
+      warn_(std::move(warn)),
+      input_(stream),
+      calibration_(calibrate(input_, references_, options, warn_)),
+      watches_exposure_((references_.dark || references_.flat) && !input_.is_raw_ramp()) {
+  check_white_strip();
+  if (options.keep_saturated && !stream.line.is_float())
+    highest_valid_ = static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
+  describe_output();
+  // Alpha keeps these, which take any integer to full scale.
+  dark_.assign(stream.line.samples(), static_cast<float>(-stream.line.full_scale()));
+  gain_.assign(stream.line.samples(), 1);
+  reset();
+}
+
+void DarkFlat::check_white_strip() const {
+  if (options_.white_width == 0)
+    return;
+  const size_t end = size_t{options_.white_start} + options_.white_width;
+  if (options_.white_start < input_.active_begin || end > input_.active_end) {
+    throw Error(Error::Kind::settings,
+                text("The white strip at columns ", options_.white_start, " to ", end - 1,
+                     " is not within the line."),
+                text("Keep white-start and white-width within columns ", input_.active_begin,
+                     " to ", input_.active_end - 1, "."));
+  }
+  if (!references_.flat)
+    warn_("The white strip is not used until there is a flat reference to compare it with.");
+}
+
+bool DarkFlat::has_work() const {
+  return calibration_.subtracts_dark || !calibration_.response.empty() ||
+         !calibration_.repairs.empty() || options_.pedestal != 0;
+}
+
+void DarkFlat::describe_output() {
+  if (!has_work())
+    return;
+  Description& description = output_.description;
+  if (calibration_.subtracts_dark)
+    description.add_correction(Correction::dark);
+  calibration_.nonlinearity.describe_applied(description);
+  if (!calibration_.response.empty())
+    description.add_correction(Correction::flat);
+  description.erase(field::black_level, field::black_pixels);
+  if (description.get(field::saturation) && highest_valid_ != UINT16_MAX)
+    description.set(field::saturation, output_.line.full_scale());
+  else
+    description.erase(field::saturation);
+}
+
+void DarkFlat::reset() {
+  for (size_t index = 0; index < black_.size(); ++index)
+    black_[index] = LevelTracker(calibration_.black_anchors[index]);
+  lamp_.fill(LevelTracker({.level = 1, .resolution = lamp_resolution}));
+  fill_dark();
+  fill_gain();
+}
+
+double DarkFlat::dark_at(size_t x, size_t colour) const {
+  return calibration_.dark[x * output_.line.colours() + colour] +
+         black_[input_.black_index(x, colour)].drift();
+}
+
+double DarkFlat::response_at(size_t x, size_t colour) const {
+  const double response = calibration_.response[x * output_.line.colours() + colour];
+  if (!calibration_.response_holds_black || response == 0)
+    return response;
+  return response - black_[input_.black_index(x, colour)].drift();
+}
+
+void DarkFlat::fill_dark() {
+  const LineFormat& line = output_.line;
+  const size_t colours = line.colours();
+  const size_t channels = line.channels();
+  for (size_t colour = 0; colour < colours; ++colour) {
+    for (size_t first = 0; first < input_.taps; ++first) {
+      const double drift = black_[input_.black_index(first, colour)].drift();
+      for (size_t x = first; x < line.width; x += input_.taps) {
+        const double dark = calibration_.dark[x * colours + colour] + drift;
+        dark_[x * channels + colour] = static_cast<float>(dark);
+      }
+    }
+  }
+}
+
+void DarkFlat::fill_gain() {
+  if (calibration_.response.empty())
+    return;
+  const LineFormat& line = output_.line;
+  for (size_t colour = 0; colour < line.colours(); ++colour) {
+    const double white = options_.target * line.full_scale() / (1 + lamp_[colour].drift());
+    for (size_t x = input_.active_begin; x < input_.active_end; ++x) {
+      const double response = response_at(x, colour);
+      gain_[x * line.channels() + colour] =
+          response > 0 ? static_cast<float>(std::min<double>(white / response, FLT_MAX)) : 0;
+    }
+  }
+}
+
+void DarkFlat::apply(const ConstLines& in, const Lines& out) {
+  const bool tracks_lamp = options_.white_width > 0 && !calibration_.response.empty();
+  size_t done = 0;
+  for (size_t row = 0; row < in.rows(); ++row) {
+    const LineRecord& record = in.records[row];
+    if (watches_exposure_ && record.exposure_us != exposure_us_)
+      check_exposure(record.exposure_us);
+    if (record.is_filled())
+      continue;
+    const bool black_moved = calibration_.tracks_black && follow_black(in, row);
+    const bool lamp_moved = tracks_lamp && follow_lamp(in, row);
+    if (black_moved || lamp_moved) {
+      correct(in.slice(done, row - done), out.slice(done, row - done));
+      done = row;
+    }
+    if (black_moved)
+      fill_dark();
+    if (lamp_moved || (black_moved && calibration_.response_holds_black))
+      fill_gain();
+  }
+  correct(in.slice(done, in.rows() - done), out.slice(done, in.rows() - done));
+  for (LineRecord& record : out.records)
+    record.black_level = unknown_black;
+}
+
+// Warns once, as an automatic exposure would otherwise do so for every line.
+void DarkFlat::check_exposure(std::span<const double> exposure_us) {
+  if (references_.dark &&
+      warn_of_exposure(ReferenceKind::dark, *references_.dark, exposure_us, warn_))
+    watches_exposure_ = false;
+  if (references_.flat &&
+      warn_of_exposure(ReferenceKind::flat, *references_.flat, exposure_us, warn_))
+    watches_exposure_ = false;
+  std::copy_n(exposure_us.begin(), std::min(exposure_us.size(), exposure_us_.size()),
+              exposure_us_.begin());
+}
+
+bool DarkFlat::follow_black(const ConstLines& in, size_t row) {
+  const BlackLevels levels = input_.black_of(in, row);
+  bool moved = false;
+  for (size_t index = 0; index < levels.size() && !std::isnan(levels[index]); ++index)
+    moved = black_[index].add(levels[index]) || moved;
+  return moved;
+}
+
+bool DarkFlat::follow_lamp(const ConstLines& in, size_t row) {
+  const LineFormat& line = output_.line;
+  bool moved = false;
+  for (size_t colour = 0; colour < line.colours(); ++colour) {
+    double seen = 0;
+    double expected = 0;
+    with_sample_type(line, [&]<typename Sample>(Sample) {
+      const std::span<const Sample> samples = in.row<Sample>(row);
+      for (size_t x = options_.white_start; x < options_.white_start + options_.white_width; ++x) {
+        const Sample level = samples[x * line.channels() + colour];
+        const double response = response_at(x, colour);
+        if (response > 0 && (line.is_float() || level <= highest_valid_)) {
+          seen += calibration_.nonlinearity.linearised(level - dark_at(x, colour));
+          expected += response;
+        }
+      }
+    });
+    if (seen > dimmest_lamp * expected && seen < brightest_lamp * expected)
+      moved = lamp_[colour].add(seen / expected) || moved;
+  }
+  return moved;
+}
+
+void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
+  if (in.rows() == 0)
+    return;
+  with_sample_type(in.format, [&]<typename Sample>(Sample) {
+    if (calibration_.nonlinearity.empty())
+      correct_linear<Sample>(in, out);
+    else
+      correct_nonlinear<Sample>(in, out);
+  });
+  repair_rows(calibration_.repairs, out);
+  if (out.format.pixels != PixelFormat::rgba_float)
+    return;
+  for (size_t y = 0; y < out.rows(); ++y) {
+    for (size_t x = 0; x < out.format.width; ++x)
+      out.row<float>(y)[4 * x + 3] = static_cast<float>(out.format.full_scale());
+  }
+}
+
+template <typename Sample>
+void DarkFlat::correct_linear(const ConstLines& in, const Lines& out) const {
+  auto* const kernel = dark_flat_kernel<Sample>().active();
+  const size_t samples = dark_.size();
+  const size_t rows = in.rows();
+  Lookahead lookahead(in);
+  for (size_t first = 0; first < samples; first += strip_samples) {
+    const size_t count = std::min(strip_samples, samples - first);
+    DarkFlatTerms terms{&dark_[first], &gain_[first], static_cast<float>(options_.pedestal),
+                        highest_valid_};
+    for (size_t y = 0; y < rows; ++y) {
+      terms.upcoming = lookahead.next();
+      kernel(out.row<Sample>(y).subspan(first, count), &in.row<Sample>(y)[first], terms);
+    }
+  }
+}
+
+template <typename Sample>
+void DarkFlat::correct_nonlinear(const ConstLines& in, const Lines& out) const {
+  const double top = in.format.full_scale();
+  for (size_t y = 0; y < in.rows(); ++y) {
+    for (size_t i = 0; i < dark_.size(); ++i) {
+      const double raw = in.row<Sample>(y)[i];
+      double value =
+          calibration_.nonlinearity.linearised(raw - dark_[i]) * gain_[i] + options_.pedestal;
+      if constexpr (std::is_integral_v<Sample>) {
+        const bool is_alpha = i % in.format.channels() == 3;
+        value =
+            raw > highest_valid_ || is_alpha ? top : std::clamp(std::nearbyint(value), 0.0, top);
+      }
+      out.row<Sample>(y)[i] = static_cast<Sample>(value);
+    }
+  }
+}
+
+}  // namespace linescan

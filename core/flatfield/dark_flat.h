@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Dark and flat correction of a stream, following the drift of its black level and its lamp.
+#pragma once
+
+#include <array>
+
+#include "core/flatfield/calibration.h"
+#include "core/kernels/aligned_vector.h"
+
+namespace linescan {
+
+class DarkFlat {
+ public:
+  // Throws if a reference or an option does not fit the stream.
+  DarkFlat(const StreamFormat& stream, References references, const DarkFlatOptions& options,
+           WarningHandler warn);
+
+  bool has_work() const;
+  const StreamFormat& output() const { return output_; }
+  const DarkFlatOptions& options() const { return options_; }
+  // Samples that are replaced from their neighbours.
+  size_t defects() const { return calibration_.repairs.size(); }
+
+  // `out` may be the memory of `in`, and has the same records.
+  void apply(const ConstLines& in, const Lines& out);
+  // Forgets the drift.
+  void reset();
+
+ private:
+  void check_white_strip() const;
+  void describe_output();
+  void check_exposure(std::span<const double> exposure_us);
+
+  bool follow_black(const ConstLines& in, size_t row);
+  bool follow_lamp(const ConstLines& in, size_t row);
+  double dark_at(size_t x, size_t colour) const;
+  double response_at(size_t x, size_t colour) const;
+  void fill_dark();
+  void fill_gain();
+
+  void correct(const ConstLines& in, const Lines& out) const;
+  template <typename Sample>
+  void correct_linear(const ConstLines& in, const Lines& out) const;
+  template <typename Sample>
+  void correct_nonlinear(const ConstLines& in, const Lines& out) const;
+
+  StreamFormat output_;
+  References references_;
+  DarkFlatOptions options_;
+  WarningHandler warn_;
+  StreamInfo input_;
+  Calibration calibration_;
+  uint16_t highest_valid_ = UINT16_MAX;
+
+  std::array<LevelTracker, unknown_black.size()> black_;
+  std::array<LevelTracker, 3> lamp_;
+  // For each sample, alpha included, with the drift worked in.
+  AlignedVector<float> dark_;
+  AlignedVector<float> gain_;
+
+  bool watches_exposure_ = false;
+  std::array<double, 3> exposure_us_{};
+};
+
+}  // namespace linescan

@@ -1,0 +1,2 @@
+core_sources += files('calibration.cpp', 'dark_flat.cpp', 'defects.cpp', 'level_tracker.cpp',
+  'reference.cpp', 'reference_capture.cpp', 'reference_checks.cpp')

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/flatfield/reference_checks.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.h"
+
+namespace linescan {
+namespace {
+
+constexpr const char* record_again = "Record it again from this source, with the same settings.";
+
+// Hot pixels are few and scattered; overexposure takes many, or a patch.
+constexpr size_t few_pixels = 4;
+constexpr double few_share = 0.02;
+constexpr size_t patch_pixels = 8;
+
+// A device rounds the exposure to its clock.
+constexpr double exposure_tolerance = 0.01;
+
+void check_geometry(const std::string& name, const StreamInfo& own, const StreamInfo& stream) {
+  const auto refuse = [&](const auto&... cause) {
+    throw Error(Error::Kind::format, text("The ", name, cause...), record_again);
+  };
+  if (own.line.width != stream.line.width)
+    refuse(" has a width of ", own.line.width, " pixels, but the stream's is ", stream.line.width,
+           ".");
+  if (own.line.is_colour() != stream.line.is_colour())
+    refuse(own.line.is_colour() ? " is in colour, but the stream is grey."
+                                : " is grey, but the stream is in colour.");
+
+  const auto own_sensor = own.description.get(field::sensor);
+  const auto sensor = stream.description.get(field::sensor);
+  if (!own_sensor || !sensor)
+    return;
+  if (*own_sensor != *sensor)
+    refuse(" is from the sensor ", *own_sensor, ", but the stream is from ", *sensor, ".");
+  if (own.offset != stream.offset)
+    refuse(" was recorded with offset-x=", own.offset, ", but the stream has ", stream.offset, ".");
+}
+
+void check_corrections(ReferenceKind kind, const std::string& name, const Description& own,
+                       const Description& stream) {
+  const auto is_only_in_reference = [&](Correction correction) {
+    return own.has_correction(correction) && !stream.has_correction(correction);
+  };
+  // A flat may have had its dark taken off, and its scale does not matter.
+  if (is_only_in_reference(Correction::flat) ||
+      (kind == ReferenceKind::dark &&
+       (is_only_in_reference(Correction::dark) || is_only_in_reference(Correction::ramp)))) {
+    throw Error(Error::Kind::format,
+                text("The ", name, " has corrections that the stream lacks (",
+                     own.get(field::corrections).value_or(""), ")."),
+                "Record it straight from the source.");
+  }
+}
+
+void check_saturation(ReferenceKind kind, const std::string& name, const Reference& reference,
+                      const StreamInfo& stream) {
+  const size_t colours = reference.format.line.colours();
+  const size_t width = stream.active_width();
+  for (size_t colour = 0; colour < colours; ++colour) {
+    size_t count = 0;
+    size_t run = 0;
+    size_t longest_run = 0;
+    for (size_t x = stream.active_begin; x < stream.active_end; ++x) {
+      run = is_saturated(reference, x * colours + colour) ? run + 1 : 0;
+      count += run > 0 ? 1 : 0;
+      longest_run = std::max(longest_run, run);
+    }
+    if (longest_run >= patch_pixels || 2 * count > width ||
+        (count > few_pixels && count > few_share * width)) {
+      throw Error(Error::Kind::format,
+                  text("The ", name, " is saturated in ", count, " of ", width, " pixels."),
+                  kind == ReferenceKind::dark
+                      ? "Record it again with the lens covered."
+                      : "Record it again with less light or a shorter exposure.");
+    }
+  }
+}
+
+}  // namespace
+
+std::string name_of(ReferenceKind kind, const Reference& reference) {
+  const char* const role = kind == ReferenceKind::dark ? "dark reference" : "flat reference";
+  return reference.path.empty() ? text("captured ", role) : text(role, " \"", reference.path, '"');
+}
+
+void check_reference(ReferenceKind kind, const Reference& reference, const StreamInfo& stream,
+                     const WarningHandler& warn) {
+  const std::string name = name_of(kind, reference);
+  check_geometry(name, reference.format, stream);
+  check_corrections(kind, name, reference.format.description, stream.description);
+  check_saturation(kind, name, reference, stream);
+
+  const auto own_mode = reference.format.description.get(field::mode);
+  const auto mode = stream.description.get(field::mode);
+  if (own_mode && mode && *own_mode != *mode) {
+    warn(text("The ", name, " was recorded in mode ", *own_mode, ", but the stream is in mode ",
+              *mode, ". ", record_again));
+  }
+}
+
+bool warn_of_exposure(ReferenceKind kind, const Reference& reference,
+                      std::span<const double> exposure_us, const WarningHandler& warn) {
+  for (size_t colour = 0; colour < reference.format.line.colours(); ++colour) {
+    const double own = reference.format.exposure_us[colour];
+    const double now = exposure_us[colour];
+    if (own > 0 && now > 0 && std::abs(own - now) > exposure_tolerance * now) {
+      warn(text("The ", name_of(kind, reference), " was recorded at an exposure of ", own,
+                " us, but the stream's is ", now, " us. ", record_again));
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace linescan

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/kernels/correct_kernels.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <type_traits>
+
+#include "core/kernels/flat_field_u16.h"
+#include "correct_orc.h"
+
+namespace linescan {
+namespace {
+
+template <typename Sample>
+constexpr Sample top = std::numeric_limits<Sample>::max();
+
+// From here up, floats are 1 apart. Adding this rounds a value, and leaves it in the low bits,
+// which saves a conversion. The bits of floats that fall outside the range still compare as they
+// should.
+constexpr float rounder = 0x1.8p23F;
+constexpr int32_t rounder_bits = std::bit_cast<int32_t>(rounder);
+
+constexpr size_t cache_line_bytes = 64;
+
+// The dark is subtracted first: as in * gain + offset, single precision would lose a count at a
+// gain of 64.
+template <typename Sample, bool HasFraction>
+[[gnu::always_inline]] inline void dark_flat_loop(std::span<Sample> out, const Sample* in,
+                                                  const DarkFlatTerms terms) {
+  const float whole = std::floor(terms.pedestal);
+  const auto highest_valid = static_cast<Sample>(std::min<float>(terms.highest_valid, top<Sample>));
+  const auto correct = [&](size_t i) __attribute__((always_inline)) {
+    const Sample raw = in[i];
+    float value = (static_cast<float>(raw) - terms.dark[i]) * terms.gain[i];
+    if constexpr (std::is_same_v<Sample, float>) {
+      out[i] = value + terms.pedestal;
+    } else {
+      if constexpr (HasFraction)
+        value += terms.pedestal - whole;
+      const auto bits = std::bit_cast<int32_t>(value + (rounder + whole));
+      const auto rounded =
+          static_cast<Sample>(std::min(std::max(bits, rounder_bits), rounder_bits + top<Sample>));
+      out[i] = rounded | (raw > highest_valid ? top<Sample> : Sample{0});
+    }
+  };
+
+  // Fetching a little at a time, between the arithmetic, keeps both busy.
+  constexpr size_t step = 2 * cache_line_bytes / sizeof(Sample);
+  size_t done = 0;
+  for (; done + step <= out.size(); done += step) {
+    __builtin_prefetch(terms.upcoming + done * sizeof(Sample));
+    __builtin_prefetch(terms.upcoming + done * sizeof(Sample) + cache_line_bytes);
+    for (size_t i = 0; i < step; ++i)
+      correct(done + i);
+  }
+  for (; done < out.size(); ++done)
+    correct(done);
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void dark_flat_twin(std::span<Sample> out, const Sample* in,
+                                                  DarkFlatTerms terms) {
+  if (!terms.upcoming)
+    terms.upcoming = reinterpret_cast<const std::byte*>(in);
+  if (std::is_integral_v<Sample> && terms.pedestal != std::floor(terms.pedestal))
+    dark_flat_loop<Sample, true>(out, in, terms);
+  // Unless it sees that the two are one, the compiler's overlap check picks its scalar loop.
+  else if (in == out.data())
+    dark_flat_loop<Sample, false>(out, out.data(), terms);
+  else
+    dark_flat_loop<Sample, false>(out, in, terms);
+}
+
+template <typename Sample>
+void dark_flat_orc(std::span<Sample> out, const Sample* in, const DarkFlatTerms& terms) {
+  const float whole = std::floor(terms.pedestal);
+  if constexpr (std::is_same_v<Sample, float>) {
+    linescan_orc_dark_flat_f32(out.data(), in, terms.dark, terms.gain, terms.pedestal, out.size());
+  } else if constexpr (sizeof(Sample) == 2) {
+    linescan_orc_dark_flat_u16(out.data(), in, terms.dark, terms.gain, terms.pedestal - whole,
+                               rounder + whole, rounder_bits, terms.highest_valid, out.size());
+  } else {
+    linescan_orc_dark_flat_u8(out.data(), in, terms.dark, terms.gain, terms.pedestal - whole,
+                              rounder + whole, rounder_bits,
+                              std::min<int>(terms.highest_valid, top<Sample>), out.size());
+  }
+}
+
+template <typename Sample>
+constexpr auto compiled_dark_flat = make_kernel<dark_flat_twin<Sample>>(dark_flat_orc<Sample>);
+
+// The twin does what the written-out vectors leave.
+template <auto Vectors, KernelPath Path>
+void dark_flat_words(std::span<uint16_t> out, const uint16_t* in, const DarkFlatTerms& terms) {
+  const size_t done = terms.pedestal == 0 ? Vectors(out, in, terms) : 0;
+  if (done == out.size())
+    return;
+  compiled_dark_flat<uint16_t>[Path](
+      out.subspan(done), in + done,
+      {terms.dark + done, terms.gain + done, terms.pedestal, terms.highest_valid, terms.upcoming});
+}
+
+template <typename Sample, typename... More>
+[[gnu::always_inline]] inline void sum_reads_loop(uint32_t* __restrict sum, size_t samples,
+                                                  const Sample* in, const More*... more) {
+  // The next reads most likely follow these in memory. A wrong guess is never read.
+  const size_t ahead_bytes = sizeof...(More) == 0 ? 4096 : reads_a_pass * samples * sizeof(Sample);
+  const auto fetch = [&](const Sample* now) __attribute__((always_inline)) {
+    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes);
+    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes + cache_line_bytes);
+  };
+  constexpr size_t step = 2 * cache_line_bytes / sizeof(Sample);
+  size_t done = 0;
+  for (; done + step <= samples; done += step) {
+    (fetch(in + done), ..., fetch(more + done));
+    for (size_t i = 0; i < step; ++i)
+      sum[done + i] += (uint32_t{in[done + i]} + ... + more[done + i]);
+  }
+  for (; done < samples; ++done)
+    sum[done] += (uint32_t{in[done]} + ... + more[done]);
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void sum_read_twin(std::span<uint32_t> sum, const Sample* in) {
+  sum_reads_loop(sum.data(), sum.size(), in);
+}
+
+template <typename Sample>
+[[gnu::always_inline]] inline void sum_batch_twin(std::span<uint32_t> sum, ReadBatch<Sample> in) {
+  sum_reads_loop(sum.data(), sum.size(), in[0], in[1], in[2], in[3]);
+}
+
+template <typename Sample>
+void sum_batch_orc(std::span<uint32_t> sum, ReadBatch<Sample> in) {
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_sum_batch_u16(sum.data(), in[0], in[1], in[2], in[3], sum.size());
+  else
+    linescan_orc_sum_batch_u8(sum.data(), in[0], in[1], in[2], in[3], sum.size());
+}
+
+template <typename Sample>
+void sum_read_orc(std::span<uint32_t> sum, const Sample* in) {
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_sum_read_u16(sum.data(), in, sum.size());
+  else
+    linescan_orc_sum_read_u8(sum.data(), in, sum.size());
+}
+
+// Multiplying by this gives the quotient or one less; the remainder tells which.
+uint32_t reciprocal_of(uint32_t count) {
+  return UINT32_MAX / count;
+}
+
+// The dividend is kept half a unit, 0.5 / count of a quotient, from where truncation would turn. Up
+// to this count that is twice the error of single precision, whose multiplication is faster.
+constexpr uint32_t most_reads_as_float = 32;
+
+template <typename Sample>
+[[gnu::always_inline]] inline void take_mean_twin(std::span<Sample> out, uint32_t* sum,
+                                                  const Sample* last, uint32_t count) {
+  const uint32_t half = count / 2;
+  if (count <= most_reads_as_float) {
+    const float offset = static_cast<float>(half) + 0.5F;
+    const float reciprocal = 1.0F / static_cast<float>(count);
+    for (size_t i = 0; i < out.size(); ++i) {
+      const auto total = static_cast<float>(static_cast<int32_t>(sum[i] + last[i]));
+      out[i] = static_cast<Sample>(static_cast<int32_t>((total + offset) * reciprocal));
+      sum[i] = 0;
+    }
+    return;
+  }
+  const uint32_t reciprocal = reciprocal_of(count);
+  for (size_t i = 0; i < out.size(); ++i) {
+    const uint32_t total = sum[i] + last[i] + half;
+    const auto quotient = static_cast<uint32_t>(uint64_t{total} * reciprocal >> 32);
+    out[i] = static_cast<Sample>(quotient + (total - quotient * count >= count ? 1 : 0));
+    sum[i] = 0;
+  }
+}
+
+template <typename Sample>
+void take_mean_orc(std::span<Sample> out, uint32_t* sum, const Sample* last, uint32_t count) {
+  sum_read_orc<Sample>({sum, out.size()}, last);
+  if constexpr (sizeof(Sample) == 2)
+    linescan_orc_take_mean_u16(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
+  else
+    linescan_orc_take_mean_u8(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
+}
+
+[[gnu::always_inline]] inline void sum_ramp_read_twin(const RampSums& sums, const RampRead& read) {
+  const auto [count, sum, moment] = sums;
+  const auto [levels, first_levels, index, time, limit] = read;
+  for (size_t i = 0; i < count.size(); ++i) {
+    const float rise = levels[i] - first_levels[i];
+    const bool usable = static_cast<int>(levels[i] < limit) & static_cast<int>(count[i] == index);
+    const float value = usable ? rise : 0;
+    count[i] += usable ? 1 : 0;
+    sum[i] += value;
+    moment[i] += value * time;
+  }
+}
+
+void sum_ramp_read_orc(const RampSums& sums, const RampRead& read) {
+  linescan_orc_sum_ramp_read(sums.count.data(), sums.sum, sums.moment, read.levels,
+                             read.first_levels, read.index, read.time, read.limit,
+                             sums.count.size());
+}
+
+}  // namespace
+
+template <typename Sample>
+const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark_flat_kernel() {
+  if constexpr (sizeof(Sample) == 2) {
+    static constexpr decltype(compiled_dark_flat<Sample>) kernel{
+        {compiled_dark_flat<Sample>.paths[0], dark_flat_orc<Sample>,
+         dark_flat_words<dark_flat_words_avx2, KernelPath::avx2>,
+         dark_flat_words<dark_flat_words_avx512, KernelPath::avx512>}};
+    return kernel;
+  } else {
+    return compiled_dark_flat<Sample>;
+  }
+}
+
+template <typename Sample>
+const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
+  static constexpr auto kernel = make_kernel<sum_read_twin<Sample>>(sum_read_orc<Sample>);
+  return kernel;
+}
+
+template <typename Sample>
+const Kernel<void(std::span<uint32_t>, ReadBatch<Sample>)>& sum_batch_kernel() {
+  static constexpr auto kernel = make_kernel<sum_batch_twin<Sample>>(sum_batch_orc<Sample>);
+  return kernel;
+}
+
+template <typename Sample>
+const Kernel<void(std::span<Sample>, uint32_t*, const Sample*, uint32_t)>& take_mean_kernel() {
+  static constexpr auto kernel = make_kernel<take_mean_twin<Sample>>(take_mean_orc<Sample>);
+  return kernel;
+}
+
+const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
+  static constexpr auto kernel = make_kernel<sum_ramp_read_twin>(sum_ramp_read_orc);
+  return kernel;
+}
+
+template decltype(dark_flat_kernel<uint8_t>()) dark_flat_kernel<uint8_t>();
+template decltype(dark_flat_kernel<uint16_t>()) dark_flat_kernel<uint16_t>();
+template decltype(dark_flat_kernel<float>()) dark_flat_kernel<float>();
+template decltype(sum_read_kernel<uint8_t>()) sum_read_kernel<uint8_t>();
+template decltype(sum_read_kernel<uint16_t>()) sum_read_kernel<uint16_t>();
+template decltype(sum_batch_kernel<uint8_t>()) sum_batch_kernel<uint8_t>();
+template decltype(sum_batch_kernel<uint16_t>()) sum_batch_kernel<uint16_t>();
+template decltype(take_mean_kernel<uint8_t>()) take_mean_kernel<uint8_t>();
+template decltype(take_mean_kernel<uint16_t>()) take_mean_kernel<uint16_t>();
+
+}  // namespace linescan

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/lscan/packet_reader.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "core/lscan/crc32c.h"
+#include "core/text.h"
+
+namespace linescan::lscan {
+
+void PacketReader::append(Bytes bytes) {
+  // Moving no more than has been read keeps the cost linear.
+  if (read_ >= bytes_.size() - read_) {
+    bytes_.erase(bytes_.begin(), bytes_.begin() + static_cast<ptrdiff_t>(read_));
+    read_ = 0;
+  }
+  bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
+}
+
+std::optional<Packet> PacketReader::next() {
+  while (true) {
+    skip(find_header(unread()));
+    const std::optional<Header> header = parse_header(unread());
+    if (!header) {
+      if (closed_)
+        skip(unread().size());
+      check_is_lscan();
+      return std::nullopt;
+    }
+    if (!is_readable(*header)) {
+      skip(1);
+      continue;
+    }
+    has_seen_header_ = true;
+
+    const size_t size = header_bytes + header->payload_bytes;
+    if (unread().size() < size) {
+      if (!closed_)
+        return std::nullopt;
+      // Bytes may be missing from its middle, with whole packets after them.
+      unfinished_ = header;
+      skip(1);
+      continue;
+    }
+    const Bytes payload = unread().subspan(header_bytes, header->payload_bytes);
+    if (!front_damaged_ && crc32c(payload) == header->payload_crc) {
+      read_ += size;
+      suspect_bytes_ -= std::min(suspect_bytes_, size);
+      searching_ = false;
+      unfinished_.reset();
+      return Packet{*header, payload};
+    }
+    front_damaged_ = unread().size() < size + header_bytes && !closed_;
+    if (front_damaged_)
+      return std::nullopt;
+    skip_damaged(size);
+  }
+}
+
+void PacketReader::skip(size_t count) {
+  read_ += count;
+  skipped_bytes_ += count;
+  suspect_bytes_ -= std::min(suspect_bytes_, count);
+  searching_ = searching_ || count > 0;
+}
+
+bool PacketReader::is_readable(const Header& header) const {
+  if (header.version == current_version && header.payload_bytes <= max_payload_bytes)
+    return true;
+  // Amid damage, this may be pixels that look like a header.
+  if (searching_ && has_seen_header_)
+    return false;
+  if (header.version != current_version) {
+    throw Error(Error::Kind::format,
+                text("The .lscan stream is of version ", header.version, ", and only version ",
+                     current_version, " can be read."),
+                "Update gst-linescan.");
+  }
+  throw Error(Error::Kind::format,
+              text("The .lscan stream has a packet of ", header.payload_bytes,
+                   " bytes; the limit is ", max_payload_bytes, "."),
+              "Have its writer put fewer rows in a packet.");
+}
+
+void PacketReader::skip_damaged(size_t packet_bytes) {
+  // With a header right behind it, the packet has kept its length and its inside is only pixels.
+  // Otherwise the next packet may start inside it. The search there leaves out what an earlier
+  // damaged packet covered, so that no byte fails more than two checksums.
+  const bool kept_length = parse_header(unread().subspan(packet_bytes)).has_value();
+  const size_t count = std::max(kept_length ? packet_bytes : 1, suspect_bytes_);
+  suspect_bytes_ = std::max(suspect_bytes_, packet_bytes);
+  skip(count);
+}
+
+void PacketReader::check_is_lscan() const {
+  if (has_seen_header_ || (!closed_ && skipped_bytes_ <= header_bytes + max_payload_bytes))
+    return;
+  if (skipped_bytes_ == 0) {
+    throw Error(Error::Kind::format, "The input is empty, so it is not an .lscan stream.",
+                "Check that the sender or the recording has run.");
+  }
+  throw Error(Error::Kind::format,
+              text("The input is not an .lscan stream: its first ", skipped_bytes_,
+                   " bytes hold no packet."),
+              "Give it what linestreamenc wrote, or use linefilesrc for pictures and tables.");
+}
+
+}  // namespace linescan::lscan

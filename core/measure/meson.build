@@ -1,2 +1,0 @@
-core_sources += files('characteristics.cpp', 'profile.cpp', 'response.cpp', 'statistics.cpp',
-  'uniformity.cpp')

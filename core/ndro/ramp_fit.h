@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Each pixel's rate from reads taken while it integrates: the "combined modes" of the ELIS-1024's
+// note on non-destructive readout.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/nonlinearity.h"
+#include "core/stream_info.h"
+
+namespace linescan {
+
+// Fits a straight line to each sample's reads before saturation. The slope does not depend on the
+// pixel's offset or its reset noise. A sample with one such read borrows the others' median offset.
+class RampFit {
+ public:
+  // `saturation` is in the input's counts; 0 takes it from the stream.
+  RampFit(const StreamInfo& input, double saturation, Nonlinearity nonlinearity);
+
+  void add(std::span<const std::byte> row);
+  void clear() { reads_ = 0; }
+
+  struct Limits {
+    bool saturated = false;  // a sample had no usable read, so its value is a lower bound
+    bool clipped = false;    // a value did not fit the output
+  };
+
+  // Writes the 16-bit counts that each sample gathers in a time of 1, and starts afresh. `times`
+  // rise, and has one for each row added. The output is 16-bit or float.
+  Limits take(std::span<const double> times, const LineFormat& format, std::span<std::byte> out);
+
+ private:
+  void fit(std::span<const double> times);
+  void sum_reads(std::span<const double> times);
+  const float* levels_of(size_t read, std::vector<float>& scratch) const;
+  void solve();
+  bool solve_short_ramps(double first_time);
+
+  LineFormat input_;
+  float saturation_;
+  Nonlinearity nonlinearity_;
+
+  size_t reads_ = 0;
+  std::vector<float> raw_;  // read after read
+  std::vector<int32_t> counts_;
+  std::vector<float> sums_;
+  std::vector<float> moments_;
+  std::vector<double> rates_;
+  std::vector<double> offsets_;
+
+  // Over the first n reads: the mean time, and the sum of squared distances from it.
+  std::vector<double> mean_times_;
+  std::vector<double> time_spreads_;
+  std::vector<float> first_linear_;
+  std::vector<float> linear_;
+  std::vector<double> known_offsets_;
+};
+
+}  // namespace linescan

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The exact mean of an exposure's reads.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/kernels/aligned_vector.h"
+#include "core/kernels/correct_kernels.h"
+#include "core/lines.h"
+
+namespace linescan {
+
+class ReadMean {
+ public:
+  explicit ReadMean(const LineFormat& format);
+
+  // Takes up to max_reads rows. They are borrowed until another function is called, so that
+  // several can be added in one pass.
+  void add(std::span<const std::byte> row);
+  void release_rows();
+  // Writes the mean of at least one row, with halves rounded up, and starts afresh.
+  void take(std::span<std::byte> out);
+  void clear();
+
+ private:
+  LineFormat format_;
+  uint32_t count_ = 0;
+  std::array<const std::byte*, reads_a_pass> borrowed_{};
+  size_t borrowed_count_ = 0;
+  AlignedVector<std::byte> zero_row_;
+  // The format decides which of the two is used.
+  AlignedVector<uint32_t> sums_;
+  std::vector<double> float_sums_;
+};
+
+}  // namespace linescan

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Makes a line at each whole position from rows at uneven ones. The rows within half a line of a
+// whole position are averaged into a node at their mean position, and the lines are interpolated
+// among the nodes. So slow travel is averaged and fast travel interpolated, and neither is
+// displaced.
+#pragma once
+
+#include "core/resample/row_binner.h"
+
+namespace linescan {
+
+// How the positions are named in the records.
+struct GridOrigin {
+  uint64_t line_number = 0;
+  int64_t encoder_position = unknown_position;
+  // Negative for an encoder that counts down.
+  double counts_per_line = 0;
+};
+
+class LineGrid {
+ public:
+  explicit LineGrid(const LineFormat& format);
+
+  // Forgets all rows, and starts again at position 0.
+  void start(const GridOrigin& origin);
+  void set_counts_per_line(double counts) { origin_.counts_per_line = counts; }
+  uint64_t next_line_number() const { return origin_.line_number + next_line_; }
+
+  // Takes the oldest row out of `from`. Positions are in lines, and never fall.
+  void add(RowQueue<LineRecord>& from, double position, RowSink& out);
+  // Copies the rows that are borrowed.
+  void keep();
+  // Gives the lines up to the last row. Rows that follow are not mixed with those before.
+  void drain(RowSink& out);
+
+ private:
+  struct Node {
+    int64_t cell = 0;
+    double position = 0;
+    // Of the row nearest to the whole position, with the flags and inputs of all.
+    LineRecord record;
+    double record_position = 0;
+  };
+
+  void close_cell();
+  void emit(RowSink& out, bool ended);
+  LineRecord record_at(int64_t line, size_t next_node) const;
+
+  LineFormat format_;
+  GeometryKernels kernels_;
+  GridOrigin origin_;
+  RowBinner cell_rows_;
+  // The node being gathered; its position is still a sum.
+  Node cell_;
+  RowQueue<Node> nodes_;
+  double last_position_ = 0;
+  int64_t next_line_ = 0;
+};
+
+}  // namespace linescan

@@ -1,0 +1,1 @@
+core_sources += files('line_grid.cpp', 'resampler.cpp', 'row_binner.cpp')

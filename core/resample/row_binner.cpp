@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/resample/row_binner.h"
+
+#include <utility>
+
+namespace linescan {
+namespace {
+
+// 256 samples of 16 bits fill a float's 24.
+constexpr size_t exact_float_rows = 256;
+
+}  // namespace
+
+RowBinner::RowBinner(const LineFormat& format)
+    : samples_(format.samples()),
+      kernels_(format),
+      rows_(format.bytes()),
+      sum_(samples_),
+      total_(samples_) {}
+
+void RowBinner::sum_rows() {
+  for (; !rows_.empty(); rows_.pop()) {
+    kernels_.accumulate(sum_.data(), rows_.row(0), samples_);
+    if (++summed_ % exact_float_rows == 0) {
+      for (size_t i = 0; i < samples_; ++i)
+        total_[i] += std::exchange(sum_[i], 0);
+    }
+  }
+}
+
+void RowBinner::write_mean(std::byte* out) {
+  const double share = 1.0 / static_cast<double>(count());
+  if (summed_ == 0) {
+    FirTaps taps;
+    for (size_t row = 0; row < rows_.size(); ++row)
+      taps.add(rows_.row(row), share);
+    kernels_.mix(out, taps, samples_);
+    return;
+  }
+  sum_rows();
+  for (size_t i = 0; summed_ >= exact_float_rows && i < samples_; ++i)
+    sum_[i] = static_cast<float>(total_[i] + sum_[i]);
+  kernels_.take_sum(out, sum_.data(), static_cast<float>(share), samples_);
+}
+
+void RowBinner::clear() {
+  if (summed_ > 0)
+    std::fill(sum_.begin(), sum_.end(), 0.0F);
+  if (summed_ >= exact_float_rows)
+    std::fill(total_.begin(), total_.end(), 0.0);
+  summed_ = 0;
+  rows_.clear();
+}
+
+}  // namespace linescan

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Lagrange interpolation. Unlike windowed sincs and the Catmull-Rom spline, it reproduces every
+// polynomial up to its degree, so smooth detail is not displaced, and it takes uneven nodes.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "core/kernels/geometry_kernels.h"
+
+namespace linescan {
+
+// How many samples an interpolation reads to each side of its position.
+inline constexpr int64_t interpolation_reach = max_taps / 2;
+
+using Weights = std::array<double, max_taps>;
+
+// Consecutive samples and their weights.
+struct Stencil {
+  int64_t first = 0;
+  size_t count = 1;
+  Weights weights{1};
+
+  // For samples that lie `step_bytes` apart, with sample 0 at `origin`.
+  FirTaps taps(const std::byte* origin, size_t step_bytes) const {
+    FirTaps result;
+    for (size_t tap = 0; tap < count; ++tap)
+      result.add(origin + (first + tap) * step_bytes, weights[tap]);
+    return result;
+  }
+};
+
+// For samples at the integers from `lowest` to `highest`: one tap at a whole position, else of the
+// fifth degree, falling to the third at the ends. Beyond the ends, the end's sample stands.
+Stencil stencil_at(double position, int64_t lowest, int64_t highest);
+
+// For at most `max_taps` samples at rising, uneven `nodes`. Takes the highest degree that does not
+// amplify noise, as a high one would across a wide gap. Far beyond the ends, the end's sample
+// stands.
+Stencil stencil_among(std::span<const double> nodes, double position);
+
+// The nearest integer if only rounding errors lie between them, else the value itself.
+double snapped(double value);
+
+}  // namespace linescan

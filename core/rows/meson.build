@@ -1,0 +1,1 @@
+core_sources += files('delay_line.cpp', 'interpolation.cpp')

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A stream's description, checked against its width and given types, as GstVideoInfo is for caps.
+// A field that does not fit is taken as absent.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/description.h"
+
+namespace linescan {
+
+// One for each colour or, in grey, each tap. NaN where unknown.
+using BlackLevels = decltype(LineRecord::black_level);
+inline constexpr BlackLevels unknown_black = LineRecord{}.black_level;
+
+struct StreamInfo : StreamFormat {
+  explicit StreamInfo(const StreamFormat& format);
+
+  std::optional<Mode> mode;
+  size_t reads = 1;
+  // One for each colour; 0 if unknown.
+  std::array<double, 3> exposure_us{};
+  BlackLevels black = unknown_black;
+  Numbers wavelengths;
+  // 0 if unknown.
+  double pixel_pitch_um = 0;
+  double line_advance_um = 0;
+  double encoder_pitch_um = 0;
+
+  // The columns that see the scene, of which the first is the sensor's pixel `offset`.
+  size_t active_begin = 0;
+  size_t active_end = 0;
+  size_t offset = 0;
+  // 0 if unknown.
+  size_t die_width = 0;
+  size_t taps = 1;
+  // The begin and end of each run of optical black columns.
+  std::vector<std::pair<size_t, size_t>> optical_black;
+
+  bool has(Correction correction) const { return description.has_correction(correction); }
+  // Whether the reads were taken while the pixels integrated, and are still separate.
+  bool is_raw_ramp() const { return mode == Mode::ramp && reads > 1; }
+  // Whether the sensor's offset is gone from the levels.
+  bool is_offset_free() const { return has(Correction::dark) || has(Correction::ramp); }
+
+  // The level from which a sample counts as saturated: `chosen` unless that is 0, else the
+  // description's, else the top code of its ADC, while the levels are still the ADC's.
+  std::optional<double> known_saturation(double chosen = 0) const;
+  // The same, or failing all that, full scale. Floats have no limit of their own.
+  double saturation(double chosen = 0) const;
+
+  size_t active_width() const { return active_end - active_begin; }
+  bool is_active(size_t x) const { return x >= active_begin && x < active_end; }
+  // Of an active column.
+  size_t die(size_t x) const { return die_width ? (x - active_begin + offset) / die_width : 0; }
+  // Which of the BlackLevels applies.
+  size_t black_index(size_t x, size_t colour) const {
+    return line.is_colour() ? colour : (x + offset + (taps - 1) * active_begin) % taps;
+  }
+  // The record's levels, or else the means of the row's own optical black columns.
+  BlackLevels black_of(const ConstLines& lines, size_t row) const;
+};
+
+}  // namespace linescan

@@ -1,1 +1,0 @@
-check_suites += {'correct-kernels': {'sources': files('kernels.cpp')}}

@@ -1,1 +1,0 @@
-check_suites += {'core-framing': {'sources': files('content_kernel.cpp')}}

@@ -1,1 +1,0 @@
-check_suites += {'core-geometry': {'sources': files('kernels.cpp')}}

@@ -1,1 +1,0 @@
-check_suites += {'core-measure': {'sources': files('formulas.cpp')}}

@@ -1,1 +1,0 @@
-check_suites += {'core-stream': {'sources': files('lscan.cpp')}}

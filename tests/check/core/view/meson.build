@@ -1,1 +1,0 @@
-check_suites += {'core-view': {'sources': files('view.cpp')}}

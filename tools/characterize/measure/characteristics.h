@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// From one colour's profiles in the dark and in the light to the figures that describe a sensor.
+#pragma once
+
+#include "tools/characterize/measure/profile.h"
+#include "tools/characterize/measure/response.h"
+#include "tools/characterize/measure/uniformity.h"
+
+namespace linescan::measure {
+
+// All profiles have one width. Only the first dark is required.
+struct ProfileSet {
+  // The first is at the test exposure. One at another exposure gives the dark current.
+  std::vector<Profile> darks;
+  // Under even light, up to and past saturation.
+  std::vector<Profile> lights;
+  std::vector<Profile> flashes;
+  std::vector<Profile> line_pairs;
+};
+
+// Levels are counts.
+struct Characteristics {
+  std::vector<double> dark;  // at the test exposure
+  double read_noise = 0;
+  // The mean dark level, at an exposure of zero if the dark current is known.
+  double dark_offset = 0;
+  std::optional<double> dark_current_per_s;
+
+  // From dark to the level that more light does not raise.
+  std::optional<double> saturation;
+  // The saturation, or else the room above the dark: what shares of the range refer to.
+  double full_scale = 0;
+  std::vector<Point> response;         // dose, signal
+  std::vector<Point> photon_transfer;  // signal, variance above the dark's
+  std::optional<Nonlinearity> nonlinearity;
+  std::optional<double> counts_per_electron;
+
+  // The signal of the unsaturated light that comes nearest to `flat_share`. May be empty.
+  std::vector<double> flat;
+  std::optional<Lag> lag;
+  std::vector<Contrast> contrasts;
+};
+
+struct MeasureSettings {
+  // The stream's highest useful level.
+  double ceiling = 65535;
+  LinearityRule linearity = LinearityRule::distance_from_fit;
+  // The share of saturation at which non-uniformity is specified.
+  double flat_share = 0.5;
+};
+
+// The level that a series is steered by: that of the well-lit pixels, not of the brightest.
+double steering_level(Values signal);
+
+// A profile less the dark that belongs to its exposure.
+std::vector<double> signal_of(const Profile& lit, const std::vector<Profile>& darks);
+
+Characteristics characteristics_of(const ProfileSet& profiles, const MeasureSettings& settings);
+
+}  // namespace linescan::measure
