@@ -2,7 +2,6 @@
 #include "core/description.h"
 
 #include <algorithm>
-#include <charconv>
 
 #include "core/text.h"
 
@@ -16,12 +15,12 @@ constexpr size_t max_entries = 256;
 
 // Strings are quoted, with %XX for quotes, percent signs and all but printable ASCII.
 std::string value_text(const std::string& value) {
-  constexpr std::string_view hex = "0123456789ABCDEF";
+  constexpr std::string_view digits = "0123456789ABCDEF";  // stored in upper case, unlike hex()
   std::string out = "\"";
   for (const char letter : value) {
     const auto code = static_cast<unsigned char>(letter);
     if (code < ' ' || code > '~' || letter == '"' || letter == '%')
-      out += text('%', hex[code >> 4], hex[code & 15]);
+      out += text('%', digits[code >> 4], digits[code & 15]);
     else
       out += letter;
   }
@@ -39,14 +38,6 @@ std::string value_text(double value) {
 
 std::string value_text(const Numbers& value) {
   return text('[', exact_text(value), ']');
-}
-
-template <typename Integer>
-std::optional<Integer> parse_integer(std::string_view digits, int base) {
-  Integer value = 0;
-  const char* const end = digits.data() + digits.size();
-  const auto result = std::from_chars(digits.data(), end, value, base);
-  return result.ec == std::errc() && result.ptr == end ? std::optional(value) : std::nullopt;
 }
 
 std::optional<std::string> unescape(std::string_view quoted) {
@@ -74,7 +65,7 @@ std::optional<Description::Value> parse_value(std::string_view value) {
     return unescape(value.substr(1, value.size() - 2));
   if (enclosed('[', ']'))
     return parse_numbers(value.substr(1, value.size() - 2));
-  if (const auto integer = parse_integer<int>(value, 10))
+  if (const auto integer = parse_integer<int>(value))
     return *integer;
   return parse_number(value);
 }

@@ -2,7 +2,6 @@
 #include "core/text.h"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 
 namespace linescan {
@@ -33,6 +32,13 @@ std::string exact_text(std::span<const double> numbers) {
   std::string out;
   for (const double number : numbers)
     out += (out.empty() ? "" : ",") + exact_text(number);
+  return out;
+}
+
+std::string hex(uint64_t number, int digits) {
+  std::string out;
+  while (digits-- > 0)
+    out += "0123456789abcdef"[(number >> (4 * digits)) & 0xF];
   return out;
 }
 

@@ -2,7 +2,9 @@
 // Numbers to and from text, independent of the locale that the application has set.
 #pragma once
 
+#include <charconv>
 #include <concepts>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <string>
@@ -38,8 +40,20 @@ std::string text(const Pieces&... pieces) {
 std::string exact_text(double number);
 std::string exact_text(std::span<const double> numbers);
 
+// The lowest `digits` hexadecimal digits (at most 16), in lower case: hex(0x3f, 4) is "003f".
+std::string hex(uint64_t number, int digits);
+
 std::string_view trimmed(std::string_view piece);
 std::vector<std::string_view> split(std::string_view whole, char separator);
+
+// Empty unless all of the text is an integer that fits the type, without blanks, "+" or "0x".
+template <std::integral Integer>
+std::optional<Integer> parse_integer(std::string_view digits, int base = 10) {
+  Integer value = 0;
+  const char* const end = digits.data() + digits.size();
+  const auto result = std::from_chars(digits.data(), end, value, base);
+  return result.ec == std::errc() && result.ptr == end ? std::optional(value) : std::nullopt;
+}
 
 // Empty unless all of the text, blanks aside, is a finite number.
 std::optional<double> parse_number(std::string_view piece);

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/bytes.h"
 #include "core/files/encoder.h"
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_strips.h"

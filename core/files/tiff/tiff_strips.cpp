@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/bytes.h"
 #include "core/files/deflater.h"
 #include "core/files/encoder.h"
 

@@ -45,10 +45,4 @@ std::unique_ptr<TiffStrips> make_plain_strips(OutputFile& file, const LineFormat
 // Integer samples go through TIFF's horizontal predictor.
 std::unique_ptr<TiffStrips> make_deflate_strips(OutputFile& file, const LineFormat& format);
 
-// Appends the lowest `bytes` bytes of a number.
-inline void append_little_endian(std::string& out, uint64_t number, size_t bytes) {
-  for (size_t index = 0; index < bytes; ++index)
-    out += static_cast<char>(number >> (8 * index));
-}
-
 }  // namespace linescan
