@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 
 #include "core/description.h"
 #include "core/lines.h"
@@ -10,8 +11,22 @@
 
 namespace linescan {
 
+struct DeviceOptions;
+
+// A device that is plugged in, as far as is known without opening it.
+struct FoundDevice {
+  std::string name;  // for the `device` property
+  std::string product;
+  std::string serial;
+  std::string api;     // the library that reaches it
+  std::string path;    // unique, and new each time that it is plugged in
+  std::string usb_id;  // empty on another bus
+  bool may_be_colour = true;
+  size_t max_width = 0;  // 0 if unknown
+};
+
 // The life cycle is configure(), start(), read() any number of times, and destruction, which
-// stops the device and leaves it idle. One thread makes those calls and set_exposure(); any
+// stops the device and leaves it idle. One thread makes those calls and all others, but any
 // thread may call set_cancelled() and trigger(). Failures throw an Error.
 class Device {
  public:
@@ -34,7 +49,9 @@ class Device {
   // Applies to a later line; each record tells the exposure that its line really had.
   virtual void set_exposure(const Exposures& exposure_us) = 0;
   // What set_exposure() accepts as the device is configured.
-  virtual ExposureRange exposure_range() const { return {10, 1e6}; }
+  virtual ExposureRange exposure_range() const = 0;
+  // Takes up those of its own options that may change while it runs.
+  virtual void set_options(const DeviceOptions& /*options*/) {}
   // Starts one line, with Trigger::software.
   virtual void trigger() = 0;
 
@@ -42,6 +59,8 @@ class Device {
   virtual bool is_live() const = 0;
   // How many lines it holds before that happens.
   virtual size_t buffered_lines() const = 0;
+  // A sentence for the user, if the device knows of another cause of losses than a slow reader.
+  virtual std::string loss_advice() const { return {}; }
 };
 
 }  // namespace linescan

@@ -1,4 +1,4 @@
-hal_sources = files('open_device.cpp')
+hal_sources = files('device_kinds.cpp')
 # Pixel loops, which need -O3 to vectorise.
 hal_kernel_sources = []
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// What the user asks of a device. Zero means automatic throughout.
+// What the user asks of a device of any kind. Zero means automatic throughout.
 #pragma once
 
 #include <array>
@@ -44,12 +44,6 @@ struct Request {
   // The rig's mechanics, which only the user knows: travel in the sensor's plane.
   double line_advance_um = 0;
   double encoder_pitch_um = 0;
-
-  // For the STS: spectra without its own corrections, scans that it averages into a line, and its
-  // lamp-enable pin.
-  bool raw = false;
-  unsigned averages = 1;
-  bool lamp = false;
 };
 
 }  // namespace linescan

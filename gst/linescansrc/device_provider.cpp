@@ -11,8 +11,9 @@
 #include <thread>
 #include <utility>
 
+#include "core/text.h"
 #include "gst/common/owners.h"
-#include "hal/usb/discovery.h"
+#include "hal/device_kinds.h"
 
 using namespace linescan;
 
@@ -58,22 +59,22 @@ static void gst_line_scan_device_class_init(GstLineScanDeviceClass* klass) {
 static void gst_line_scan_device_init(GstLineScanDevice* /*self*/) {}
 
 // Returns a floating reference.
-static GstDevice* make_device(const PluggedDevice& plugged) {
-  const bool is_sts = plugged.id == sts_id;
-  const std::string product(is_sts ? "Ocean STS spectrometer" : bridge_product);
-  const std::string shown = plugged.serial.empty() ? product : product + " " + plugged.serial;
-  // A bridge cannot tell which sensor is wired to it.
-  const CapsPtr caps(gst_caps_from_string(is_sts ? "video/x-raw, format=GRAY16_LE, width=[1, 1024]"
-                                                 : "video/x-raw, format={GRAY16_LE, RGBA64_LE}"));
+static GstDevice* make_device(const FoundDevice& found) {
+  const std::string shown = text(found.product, found.serial.empty() ? "" : " ", found.serial);
+  const CapsPtr caps(gst_caps_from_string(
+      text("video/x-raw, format=", found.may_be_colour ? "{GRAY16_LE, RGBA64_LE}" : "GRAY16_LE",
+           found.max_width > 0 ? text(", width=[1, ", found.max_width, ']') : "")
+          .c_str()));
   const StructurePtr properties(gst_structure_new_empty("linescan-device"));
   const auto add = [&](const char* field, const std::string& value) {
     gst_structure_set(properties.get(), field, G_TYPE_STRING, value.c_str(), nullptr);
   };
-  add(name_field, to_text(plugged.name()));
-  add("device.api", "libusb");
-  add("device.path", plugged.node);
-  add("device.usb-id", to_text(plugged.id));
-  add("device.serial", plugged.serial);
+  add(name_field, found.name);
+  add("device.api", found.api);
+  add("device.path", found.path);
+  if (!found.usb_id.empty())
+    add("device.usb-id", found.usb_id);
+  add("device.serial", found.serial);
   return GST_DEVICE(g_object_new(gst_line_scan_device_get_type(), "display-name", shown.c_str(),
                                  "device-class", device_class, "caps", caps.get(), "properties",
                                  properties.get(), nullptr));
@@ -86,7 +87,7 @@ static bool logging_failure(GstDeviceProvider* provider, Work&& work) {
     work();
     return true;
   } catch (const std::exception& error) {
-    GST_WARNING_OBJECT(provider, "Cannot list the USB devices: %s", error.what());
+    GST_WARNING_OBJECT(provider, "Cannot list the devices: %s", error.what());
     return false;
   }
 }
@@ -120,14 +121,14 @@ class Watcher {
   }
 
   void update() {
-    const std::vector<PluggedDevice> plugged = list_known_devices();
+    const std::vector<FoundDevice> plugged = list_devices();
     auto gone = std::exchange(listed_, {});
-    for (const PluggedDevice& device : plugged)
-      listed_.insert(gone.extract(device.node));
+    for (const FoundDevice& device : plugged)
+      listed_.insert(gone.extract(device.path));
     for (const auto& entry : gone)
       gst_device_provider_device_remove(provider_, entry.second.get());
-    for (const PluggedDevice& device : plugged) {
-      ObjectPtr<GstDevice>& entry = listed_[device.node];
+    for (const FoundDevice& device : plugged) {
+      ObjectPtr<GstDevice>& entry = listed_[device.path];
       if (entry)
         continue;
       entry.reset(GST_DEVICE(gst_object_ref_sink(make_device(device))));
@@ -136,7 +137,7 @@ class Watcher {
   }
 
   GstDeviceProvider* provider_;
-  // By device node, which is new each time that a device is plugged in.
+  // By path, which is new each time that a device is plugged in.
   std::map<std::string, ObjectPtr<GstDevice>> listed_;
   std::mutex mutex_;
   std::condition_variable changed_;
@@ -167,7 +168,7 @@ static Watcher*& watcher_of(void* provider) {
 static GList* probe(GstDeviceProvider* provider) {
   GList* devices = nullptr;
   logging_failure(provider, [&] {
-    for (const PluggedDevice& plugged : list_known_devices())
+    for (const FoundDevice& plugged : list_devices())
       devices = g_list_append(devices, make_device(plugged));
   });
   return devices;

@@ -13,9 +13,8 @@
 #include "gst/common/line_source.h"
 #include "gst/common/properties.h"
 #include "gst/linescansrc/settings.h"
-#include "hal/open_device.h"
+#include "hal/device_kinds.h"
 #include "hal/sensors/auto_exposure.h"
-#include "hal/sim/simulator.h"
 
 GST_DEBUG_CATEGORY_STATIC(line_scan_src_debug);
 #define GST_CAT_DEFAULT line_scan_src_debug
@@ -35,12 +34,13 @@ uint64_t line_latency_ns(const StreamFormat& stream) {
 
 class ScanSource : public LineSource {
  public:
-  explicit ScanSource(GstElement* element) : LineSource(element), store_(element) {}
+  explicit ScanSource(GstElement* element)
+      : LineSource(element), warn_(warning_handler(element)), store_(element) {}
 
   SourcePlan start() override {
     settings_ = store_.get();
     settings_.request.exposure_us = settings_.exposures();
-    std::unique_ptr<Device> device = open_device();
+    std::unique_ptr<Device> device = open_device(settings_.device, settings_.options, warn_);
     stream_ = device->configure(settings_.request);
     GST_INFO_OBJECT(element(), "%s gives %zu pixels at %g lines a second", settings_.device.c_str(),
                     stream_.line.width, stream_.line_rate_hz);
@@ -58,7 +58,6 @@ class ScanSource : public LineSource {
   }
 
   void stop() override {
-    simulator_ = nullptr;
     // Closing may take a while, and so happens after the lock is released.
     std::unique_ptr<Device> device;
     const std::lock_guard lock(device_mutex_);
@@ -83,8 +82,8 @@ class ScanSource : public LineSource {
   void set_cancelled(bool cancelled) override { device_->set_cancelled(cancelled); }
 
   std::string loss_advice() const override {
-    if (simulator_ && settings_.sim.lose_every > 0)
-      return "The property sim-lose-every asks for that.";
+    if (std::string advice = device_ ? device_->loss_advice() : ""; !advice.empty())
+      return advice;
     return text("Lower the line rate, raise lines-per-buffer, or put a queue after the source.",
                 settings_.request.trigger == Trigger::free_run
                     ? ""
@@ -107,14 +106,6 @@ class ScanSource : public LineSource {
   }
 
  private:
-  std::unique_ptr<Device> open_device() {
-    if (settings_.device != "sim")
-      return open_hardware(settings_.device, warning_handler(element()));
-    auto simulator = std::make_unique<sim::Simulator>(settings_.sim);
-    simulator_ = simulator.get();
-    return simulator;
-  }
-
   // A live source is first read some time after the application has seen it play.
   void start_device() {
     device_->start();
@@ -124,34 +115,15 @@ class ScanSource : public LineSource {
       device_->trigger();
   }
 
-  // A value that is refused in mid-stream must not end the scan.
-  template <typename Change>
-  bool try_change(Change&& change) {
-    try {
-      change();
-      return true;
-    } catch (const Error& error) {
-      if (error.kind() == Error::Kind::device)
-        throw;
-      post_warning(element(), text(error.what(), " The scan goes on as it was."));
-      return false;
-    }
-  }
-
   void follow_settings() {
     if (!store_.refresh(latest_))
       return;
     const ScanSettings old = std::exchange(settings_, latest_);
     if (settings_.exposures() != old.exposures()) {
-      try_change([&] { device_->set_exposure(settings_.exposures()); });
+      try_change(warn_, [&] { device_->set_exposure(settings_.exposures()); });
       steered_us_.reset();
     }
-    sim::Conditions& conditions = settings_.sim.conditions;
-    if (simulator_ && conditions != old.sim.conditions &&
-        !try_change([&] { simulator_->set_conditions(conditions); })) {
-      conditions.scene = old.sim.conditions.scene;
-      simulator_->set_conditions(conditions);
-    }
+    try_change(warn_, [&] { device_->set_options(settings_.options); });
   }
 
   void steer_exposure(const ConstLines& line) {
@@ -161,9 +133,10 @@ class ScanSource : public LineSource {
       return;
     GST_LOG_OBJECT(element(), "exposing for %g us", exposure_us->front());
     steered_us_ = exposure_us;
-    try_change([&] { device_->set_exposure(*exposure_us); });
+    try_change(warn_, [&] { device_->set_exposure(*exposure_us); });
   }
 
+  const WarningHandler warn_;
   SettingsStore<ScanSettings> store_;
   ScanSettings settings_;
   ScanSettings latest_;
@@ -175,7 +148,6 @@ class ScanSource : public LineSource {
   bool is_started_ = false;
   uint64_t early_triggers_ = 0;
 
-  sim::Simulator* simulator_ = nullptr;
   uint64_t lines_ = 0;
   std::optional<Exposures> steered_us_;
 };

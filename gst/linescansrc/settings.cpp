@@ -15,8 +15,7 @@ constexpr double max_exposure_us = 3.6e9;
 constexpr unsigned max_count = 1'000'000;
 
 void add_sensor_properties(ScanProperties& properties) {
-  properties.add({"device", "Device", "sim, sts[:SERIAL], ftdi:SERIAL or usb:VID:PID[:SERIAL]"},
-                 &ScanSettings::device);
+  properties.add({"device", "Device", device_syntax().c_str()}, &ScanSettings::device);
   properties.add({"sensor", "Sensor", "elis-1024, kli-8023, kli-8023-mono, ccd181 or amis-721250"},
                  SETTING(request.sensor));
   properties.add({"resolution", "Resolution",
@@ -51,11 +50,11 @@ void add_sensor_properties(ScanProperties& properties) {
   properties.add({"overscan", "Overscan", "Give the whole readout, not only the active pixels"},
                  SETTING(request.overscan));
   properties.add({"sts-raw", "STS raw", "Spectra without the STS's own corrections"},
-                 SETTING(request.raw));
+                 SETTING(options.sts.raw));
   properties.add({"sts-averages", "STS averages", "Scans that the STS averages into each line"},
-                 SETTING(request.averages), 1, 5000);
+                 SETTING(options.sts.averages), 1, 5000);
   properties.add({"sts-lamp", "STS lamp", "Raise the STS's lamp-enable pin"},
-                 SETTING(request.lamp));
+                 SETTING(options.sts.lamp));
 }
 
 void add_exposure_properties(ScanProperties& properties) {
@@ -117,100 +116,102 @@ void add_scene_properties(ScanProperties& properties) {
   properties.add({"sim-scene", "Scene",
                   "chart, dark, white, spectrum, line-pairs, flashes, objects, or a picture's path",
                   Mutable::playing},
-                 SETTING(sim.conditions.scene));
+                 SETTING(options.sim.conditions.scene));
   properties.add({"sim-passes", "Passes",
                   "Times that the chart or a picture passes before EOS (0: a picture once, the "
                   "chart for ever)"},
-                 SETTING(sim.passes), 0, max_count);
+                 SETTING(options.sim.passes), 0, max_count);
   properties.add({"sim-light", "Light",
                   "1 puts white near 75 % of saturation at the default exposure", Mutable::playing},
-                 SETTING(sim.conditions.light), 0, 1e6);
+                 SETTING(options.sim.conditions.light), 0, 1e6);
   properties.add({"sim-light-drift", "Light drift", "Change of the light a second, as a fraction"},
-                 SETTING(sim.light_drift_per_s), -100, 100);
+                 SETTING(options.sim.light_drift_per_s), -100, 100);
   properties.add(
       {"sim-shading", "Shading", "How much less light the line's ends get, as a fraction"},
-      SETTING(sim.shading), 0, 1);
+      SETTING(options.sim.shading), 0, 1);
   properties.add({"sim-line-pair-period", "Line-pair period",
                   "Pixels from one white bar to the next in the scene line-pairs"},
-                 SETTING(sim.line_pair_period), 0.1, max_width);
+                 SETTING(options.sim.line_pair_period), 0.1, max_width);
   properties.add({"sim-spectral-lines", "Spectral lines",
                   "The scene spectrum as \"pixel:level,...\", where 1 is white (unset: mercury)"},
-                 SETTING(sim.spectral_lines));
+                 SETTING(options.sim.spectral_lines));
   properties.add({"sim-spectral-width", "Spectral width",
                   "A spectral line's full width at half its height, in pixels"},
-                 SETTING(sim.spectral_width), 0.1, max_width);
+                 SETTING(options.sim.spectral_width), 0.1, max_width);
   properties.add({"sim-objects", "Objects", "Objects before the scene objects ends (0: no end)"},
-                 SETTING(sim.objects), 0, max_count);
+                 SETTING(options.sim.objects), 0, max_count);
   properties.add({"sim-object-min-length", "Shortest object", "In pixels along the belt"},
-                 SETTING(sim.object_min_length), 1, max_count);
+                 SETTING(options.sim.object_min_length), 1, max_count);
   properties.add({"sim-object-max-length", "Longest object", "In pixels along the belt"},
-                 SETTING(sim.object_max_length), 1, max_count);
+                 SETTING(options.sim.object_max_length), 1, max_count);
   properties.add({"sim-object-gap", "Object gap", "Pixels of empty belt between objects"},
-                 SETTING(sim.object_gap), 1, max_count);
+                 SETTING(options.sim.object_gap), 1, max_count);
 }
 
 void add_belt_properties(ScanProperties& properties) {
   properties.add({"sim-speed", "Speed",
                   "The belt's speed: 1 moves it by line-advance, or one pixel, in each line"},
-                 SETTING(sim.speed), 0, 1000);
+                 SETTING(options.sim.speed), 0, 1000);
   properties.add_enum({"sim-direction", "Direction", "Which way the belt runs"},
-                      SETTING(sim.direction), "GstLineScanSrcDirection",
+                      SETTING(options.sim.direction), "GstLineScanSrcDirection",
                       {{sim::Direction::forward, "forward", "The scene's top comes first"},
                        {sim::Direction::reverse, "reverse", "The scene's bottom comes first"}});
   properties.add({"sim-wobble", "Wobble", "How far the speed swings each way, as a fraction"},
-                 SETTING(sim.wobble), 0, 1);
+                 SETTING(options.sim.wobble), 0, 1);
   properties.add({"sim-wobble-period", "Wobble period", "Lines in one swing of the speed"},
-                 SETTING(sim.wobble_period), 2, max_count);
+                 SETTING(options.sim.wobble_period), 2, max_count);
   properties.add({"sim-stop-every", "Stop every", "Lines between the belt's stops (0: none)"},
-                 SETTING(sim.stop_every), 0, G_MAXINT);
+                 SETTING(options.sim.stop_every), 0, G_MAXINT);
   properties.add({"sim-stop-for", "Stop for", "Line times that each stop lasts"},
-                 SETTING(sim.stop_for), 0, G_MAXINT);
+                 SETTING(options.sim.stop_for), 0, G_MAXINT);
   properties.add({"sim-reverse-every", "Reverse every",
                   "Lines of new ground between the belt's reversals (0: none)"},
-                 SETTING(sim.reverse_every), 0, G_MAXINT);
+                 SETTING(options.sim.reverse_every), 0, G_MAXINT);
   properties.add({"sim-reverse-for", "Reverse for", "Lines that the belt backs up each time"},
-                 SETTING(sim.reverse_for), 0, G_MAXINT);
+                 SETTING(options.sim.reverse_for), 0, G_MAXINT);
   properties.add({"sim-encoder", "Encoder",
                   "Fit an encoder of 64 counts a pixel, unless encoder-pitch names another"},
-                 SETTING(sim.encoder));
+                 SETTING(options.sim.encoder));
 }
 
 void add_chip_properties(ScanProperties& properties) {
   properties.add({"sim-seed", "Seed", "Picks the chip's fixed pattern, and the objects"},
-                 SETTING(sim.seed), 0, G_MAXUINT);
+                 SETTING(options.sim.seed), 0, G_MAXUINT);
   properties.add({"sim-noise-seed", "Noise seed", "Picks the temporal noise (0: new in each run)"},
-                 SETTING(sim.noise_seed), 0, G_MAXUINT);
-  properties.add({"sim-noise", "Noise", "Add shot noise and read noise"}, SETTING(sim.noise));
+                 SETTING(options.sim.noise_seed), 0, G_MAXUINT);
+  properties.add({"sim-noise", "Noise", "Add shot noise and read noise"},
+                 SETTING(options.sim.noise));
   properties.add({"sim-flaws", "Flaws",
                   "Give the chip its fixed patterns, dark current, nonlinearity, lag and transfer "
                   "loss"},
-                 SETTING(sim.flaws));
+                 SETTING(options.sim.flaws));
   properties.add({"sim-adc-bits", "ADC bits", "Bits of the converter, at the top of the word"},
-                 SETTING(sim.adc_bits), 8, 16);
+                 SETTING(options.sim.adc_bits), 8, 16);
   properties.add(
       {"sim-temperature", "Temperature", "The chip's, in degrees Celsius", Mutable::playing},
-      SETTING(sim.conditions.temperature_c), sim::min_temperature_c, sim::max_temperature_c);
+      SETTING(options.sim.conditions.temperature_c), sim::min_temperature_c,
+      sim::max_temperature_c);
   properties.add({"sim-temperature-drift", "Temperature drift", "In degrees Celsius a second"},
-                 SETTING(sim.temperature_drift_c_per_s), -1000, 1000);
+                 SETTING(options.sim.temperature_drift_c_per_s), -1000, 1000);
   properties.add({"sim-dead-pixels", "Dead pixels", "Pixels that see no light, such as \"7,300\""},
-                 SETTING(sim.dead_pixels));
+                 SETTING(options.sim.dead_pixels));
   properties.add({"sim-hot-pixels", "Hot pixels", "Pixels with a high dark current, as a list"},
-                 SETTING(sim.hot_pixels));
+                 SETTING(options.sim.hot_pixels));
 }
 
 void add_link_properties(ScanProperties& properties) {
   properties.add({"is-live", "Is live",
                   "Simulator: keep real time, and lose the lines that are not read in time"},
-                 SETTING(sim.is_live));
+                 SETTING(options.sim.is_live));
   properties.add({"sim-buffer-lines", "Buffer lines",
                   "With is-live, lines that can wait to be read (0: half a second's)"},
-                 SETTING(sim.buffer_lines), 0, max_count);
+                 SETTING(options.sim.buffer_lines), 0, max_count);
   properties.add({"sim-lose-every", "Lose every", "Lines delivered between losses (0: no losses)"},
-                 SETTING(sim.lose_every), 0, G_MAXINT);
-  properties.add({"sim-lose-count", "Lose count", "Lines in each loss"}, SETTING(sim.lose_count), 1,
-                 max_count);
+                 SETTING(options.sim.lose_every), 0, G_MAXINT);
+  properties.add({"sim-lose-count", "Lose count", "Lines in each loss"},
+                 SETTING(options.sim.lose_count), 1, max_count);
   properties.add({"sim-fail-after", "Fail after", "Lines before the device fails (0: never)"},
-                 SETTING(sim.fail_after), 0, UINT64_MAX);
+                 SETTING(options.sim.fail_after), 0, UINT64_MAX);
 }
 
 }  // namespace

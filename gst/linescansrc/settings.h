@@ -7,8 +7,7 @@
 #include <cstdint>
 #include <string>
 
-#include "hal/request.h"
-#include "hal/sim/settings.h"
+#include "hal/device_kinds.h"
 
 namespace linescan {
 
@@ -22,7 +21,7 @@ struct ScanSettings {
   double auto_exposure_target = 0.8;
   int64_t num_lines = -1;
   unsigned lines_per_buffer = 1;
-  sim::Settings sim;
+  DeviceOptions options;
 
   Exposures exposures() const {
     Exposures result = colour_exposure_us;

@@ -72,6 +72,9 @@ void Rig::place_scene(std::unique_ptr<Scene> scene, uint64_t exposure) {
 void Rig::set_conditions(const Conditions& conditions, uint64_t exposure) {
   Settings changed = settings_;
   changed.conditions = conditions;
+  // A scene that is refused does not hold back the other changes.
+  settings_.conditions.light = conditions.light;
+  settings_.conditions.temperature_c = conditions.temperature_c;
   if (conditions.scene != settings_.conditions.scene)
     place_scene(make_scene(changed, pixel_row_), exposure);
   settings_ = std::move(changed);

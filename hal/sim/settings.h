@@ -18,8 +18,6 @@ struct Conditions {
   std::string scene = "chart";
   double light = 1;
   double temperature_c = 25;
-
-  bool operator==(const Conditions&) const = default;
 };
 
 // Lengths along the belt are in lines.

@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "core/text.h"
+#include "hal/device_kinds.h"
 #include "hal/sensors/readout.h"
 
 namespace linescan::sim {
@@ -84,8 +85,12 @@ void Simulator::set_exposure(const Exposures& exposure_us) {
   timing_ = timing;
 }
 
-void Simulator::set_conditions(const Conditions& conditions) {
-  rig_->set_conditions(conditions, next_exposure_);
+void Simulator::set_options(const DeviceOptions& options) {
+  rig_->set_conditions(options.sim.conditions, next_exposure_);
+}
+
+std::string Simulator::loss_advice() const {
+  return settings_.lose_every > 0 ? "The property sim-lose-every asks for that." : "";
 }
 
 // False if cancelled. Outside real time, only a time that never comes is waited for.
@@ -214,6 +219,11 @@ Device::Status Simulator::read(const Lines& out) {
   ++read_index_;
   ++delivered_;
   return Status::line;
+}
+
+std::unique_ptr<Device> open(const std::string& /*address*/, const DeviceOptions& options,
+                             const WarningHandler& /*warn*/) {
+  return std::make_unique<Simulator>(options.sim);
 }
 
 }  // namespace linescan::sim

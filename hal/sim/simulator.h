@@ -8,6 +8,7 @@
 #include <mutex>
 #include <optional>
 
+#include "core/error.h"
 #include "hal/device.h"
 #include "hal/sim/rig.h"
 #include "hal/sim/schedule.h"
@@ -24,12 +25,12 @@ class Simulator : public Device {
   void set_cancelled(bool cancelled) override;
   void set_exposure(const Exposures& exposure_us) override;
   ExposureRange exposure_range() const override { return linescan::exposure_range(plan_); }
+  // The Conditions apply from the next exposure that is read.
+  void set_options(const DeviceOptions& options) override;
   void trigger() override;
   bool is_live() const override { return settings_.is_live; }
   size_t buffered_lines() const override { return buffered_cycles_ * plan_.reads; }
-
-  // From the thread that reads. Applies from the next exposure that is read.
-  void set_conditions(const Conditions& conditions);
+  std::string loss_advice() const override;
 
  private:
   double now_us() const;
@@ -65,5 +66,8 @@ class Simulator : public Device {
   bool cancelled_ = false;
   uint64_t triggers_ = 0;
 };
+
+std::unique_ptr<Device> open(const std::string& address, const DeviceOptions& options,
+                             const WarningHandler& warn);
 
 }  // namespace linescan::sim

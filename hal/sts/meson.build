@@ -1,2 +1,2 @@
-hal_sources += files('channel.cpp', 'open_sts.cpp', 'protocol.cpp', 'settings.cpp',
+hal_sources += files('channel.cpp', 'protocol.cpp', 'settings.cpp',
   'spectrometer.cpp', 'sts_device.cpp')

@@ -24,7 +24,7 @@ constexpr std::array readout_us{13000.0, 7570.0, 4860.0, 3500.0};
   throw Error(Error::Kind::settings, cause, remedy);
 }
 
-void refuse_what_it_lacks(const Request& request) {
+void refuse_what_it_lacks(const Request& request, const Options& options) {
   if (request.sensor != "elis-1024") {
     refuse(text("The STS has an ELIS-1024 inside, not the sensor \"", request.sensor, "\"."),
            "Use sensor=elis-1024.");
@@ -49,7 +49,7 @@ void refuse_what_it_lacks(const Request& request) {
     refuse("The STS has no encoder input.", "Use trigger=free-run, external or software.");
   if (request.trigger != Trigger::free_run && request.line_rate_hz != 0)
     refuse("On the STS, the trigger alone decides when a line is taken.", "Leave line-rate at 0.");
-  if (request.averages < 1 || request.averages > max_averages)
+  if (options.averages < 1 || options.averages > max_averages)
     refuse(text("The STS averages 1 to ", max_averages, " scans."), "Use sts-averages=1.");
 }
 
@@ -85,13 +85,11 @@ Numbers column_wavelengths(const Numbers& by_pixel, size_t members, size_t first
 
 }  // namespace
 
-Settings Settings::from(const Request& request) {
-  refuse_what_it_lacks(request);
-  Settings settings{.binning = binning_for(request.resolution),
+Settings Settings::from(const Request& request, const Options& options) {
+  refuse_what_it_lacks(request, options);
+  Settings settings{.options = options,
+                    .binning = binning_for(request.resolution),
                     .offset_x = request.offset_x,
-                    .averages = request.averages,
-                    .raw = request.raw,
-                    .lamp = request.lamp,
                     .trigger = request.trigger,
                     .line_rate_hz = request.line_rate_hz,
                     .line_advance_um = request.line_advance_um};
@@ -113,7 +111,8 @@ Settings Settings::from(const Request& request) {
 ExposureRange Settings::exposure_range() const {
   if (line_rate_hz <= 0)
     return {min_exposure_us, max_exposure_us};
-  const double fitting_us = std::floor((1e6 / line_rate_hz - readout_us[binning]) / averages);
+  const double fitting_us =
+      std::floor((1e6 / line_rate_hz - readout_us[binning]) / options.averages);
   return {min_exposure_us, std::min(fitting_us, max_exposure_us)};
 }
 
@@ -128,7 +127,8 @@ void Settings::set_exposure(double wanted_us) {
   }
   const auto whole_us = static_cast<uint32_t>(std::lround(wanted_us));
   if (whole_us > fitting_us) {
-    const double limit_hz = 1e6 / (static_cast<double>(whole_us) * averages + readout_us[binning]);
+    const double limit_hz =
+        1e6 / (static_cast<double>(whole_us) * options.averages + readout_us[binning]);
     // Three digits, rounded down so that the advice works.
     const double step = std::pow(10, std::floor(std::log10(limit_hz)) - 2);
     refuse(text("At ", whole_us, " us and ", pixels(), " pixels the STS gives at most ", limit_hz,
@@ -152,8 +152,8 @@ StreamFormat Settings::format(const Calibration& calibration) const {
   description.set(common::reads, 1);
   description.set(common::pixel_pitch, unbinned_pitch_um * members);
   description.set(common::offset_x, static_cast<int>(offset_x));
-  description.set(field::spectrum, raw ? "raw" : "corrected");
-  description.set(field::averages, static_cast<int>(averages));
+  description.set(field::spectrum, options.raw ? "raw" : "corrected");
+  description.set(field::averages, static_cast<int>(options.averages));
   if (line_advance_um != 0)
     description.set(common::line_advance, line_advance_um);
   if (!calibration.serial.empty())

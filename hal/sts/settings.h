@@ -33,21 +33,28 @@ struct Calibration {
   Numbers nonlinearity;
 };
 
+struct Options {
+  // Spectra without the STS's own corrections.
+  bool raw = false;
+  // Scans that it averages into a line.
+  unsigned averages = 1;
+  // Its lamp-enable pin.
+  bool lamp = false;
+};
+
 struct Settings {
+  Options options;
   // 2 to this power of neighbouring pixels become one.
   unsigned binning = 0;
   size_t offset_x = 0;
   size_t width = sensor_pixels;
   uint32_t exposure_us = 0;
-  unsigned averages = 1;
-  bool raw = false;
-  bool lamp = false;
   Trigger trigger = Trigger::free_run;
   double line_rate_hz = 0;
   double line_advance_um = 0;
 
   // These throw, with the reason, at what the STS cannot do.
-  static Settings from(const Request& request);
+  static Settings from(const Request& request, const Options& options = {});
   void set_exposure(double wanted_us);
 
   ExposureRange exposure_range() const;

@@ -30,7 +30,8 @@ constexpr uint32_t detector_thermometer = 0;
 
 // Each scan takes up to 9 ms besides its exposure; a tenth more allows for the device's clock.
 Clock::duration acquisition_time(const Settings& settings) {
-  return (std::chrono::microseconds(settings.exposure_us) + 9ms) * settings.averages * 11 / 10;
+  return (std::chrono::microseconds(settings.exposure_us) + 9ms) * settings.options.averages * 11 /
+         10;
 }
 
 bool is_merely_absent(const Reply& reply) {
@@ -71,13 +72,13 @@ void Spectrometer::leave_idle() {
     return;
   if (acquiring_ && applied_->trigger == Trigger::external)
     control_.try_ask(Type::simulate_trigger);
-  if (applied_->lamp)
+  if (applied_->options.lamp)
     control_.try_ask(Type::set_lamp, 0);
   if (acquiring_ && (acquisition_time(*applied_) > longest_parting_wait ||
                      spectra_.await(Clock::now() + reply_timeout) != Outcome::reply))
     return;
   // The lamp pin moves only when a spectrum starts.
-  if (applied_->lamp && is_clear_) {
+  if (applied_->options.lamp && is_clear_) {
     spectra_.try_ask(Type::set_trigger_mode, start_on_request);
     spectra_.ask(Type::set_integration_time, min_exposure_us);
     spectra_.ask(Type::set_averages, 1);
@@ -187,14 +188,14 @@ void Spectrometer::set_all(const Settings& settings) {
   spectra_.ask(Type::set_trigger_delay, shortest_trigger_delay_us);
   spectra_.ask(Type::set_single_strobe, 0);
   spectra_.ask(Type::set_continuous_strobe, 0);
-  spectra_.ask(Type::set_lamp, settings.lamp ? 1 : 0);
-  spectra_.ask(Type::set_averages, settings.averages);
+  spectra_.ask(Type::set_lamp, settings.options.lamp ? 1 : 0);
+  spectra_.ask(Type::set_averages, settings.options.averages);
   spectra_.ask(Type::set_binning, settings.binning);
   spectra_.ask(Type::set_boxcar, 0);
 }
 
 void Spectrometer::request_spectrum() {
-  spectra_.send(applied_->raw ? Type::acquire_raw : Type::acquire_corrected);
+  spectra_.send(applied_->options.raw ? Type::acquire_raw : Type::acquire_corrected);
   acquiring_ = true;
   deadline_ = Clock::now() + reply_timeout + acquisition_time(*applied_);
 }

@@ -5,11 +5,14 @@
 #include <condition_variable>
 #include <mutex>
 
-namespace linescan {
+#include "hal/device_kinds.h"
+#include "hal/sts/spectrometer.h"
+#include "hal/usb/bulk_link.h"
+
+namespace linescan::sts {
 namespace {
 
 using namespace std::chrono_literals;
-using sts::Clock;
 using Seconds = std::chrono::duration<double>;
 
 uint64_t to_ns(Clock::duration duration) {
@@ -20,11 +23,11 @@ uint64_t to_ns(Clock::duration duration) {
 // that misses a slot of the line rate loses a line.
 class StsDevice final : public Device {
  public:
-  explicit StsDevice(std::unique_ptr<sts::Spectrometer> spectrometer)
-      : spectrometer_(std::move(spectrometer)) {}
+  StsDevice(std::unique_ptr<Spectrometer> spectrometer, const Options& options)
+      : spectrometer_(std::move(spectrometer)), settings_{options} {}
 
   StreamFormat configure(const Request& request) override {
-    settings_ = sts::Settings::from(request);
+    settings_ = Settings::from(request, settings_.options);
     return settings_.format(spectrometer_->calibration());
   }
 
@@ -41,7 +44,7 @@ class StsDevice final : public Device {
           deliver(spectrum, out);
       }
       return Status::line;
-    } catch (const sts::Cancelled&) {
+    } catch (const Cancelled&) {
       return Status::cancelled;
     }
   }
@@ -74,7 +77,7 @@ class StsDevice final : public Device {
     spectrometer_->prepare(settings_);
     do {
       spectrometer_->refresh_temperature();
-    } while (!wait_for_turn(Clock::now() + sts::temperature_interval));
+    } while (!wait_for_turn(Clock::now() + temperature_interval));
     line_exposure_us_ = settings_.exposure_us;
     requested_ = Clock::now();
     spectrometer_->request_spectrum();
@@ -83,7 +86,7 @@ class StsDevice final : public Device {
   void throw_if_cancelled() {
     const std::lock_guard lock(mutex_);
     if (cancelled_)
-      throw sts::Cancelled();
+      throw Cancelled();
   }
 
   // False if the line is not due by `limit`.
@@ -95,7 +98,7 @@ class StsDevice final : public Device {
     else if (settings_.line_rate_hz > 0)
       is_due = wait_for_slot(lock, limit);
     if (cancelled_)
-      throw sts::Cancelled();
+      throw Cancelled();
     if (is_due && settings_.trigger == Trigger::software)
       --triggers_;
     return is_due;
@@ -120,21 +123,21 @@ class StsDevice final : public Device {
     const uint8_t* bytes = &spectrum[2 * settings_.offset_x];
     unsigned highest = 0;
     for (uint16_t& level : row) {
-      const unsigned count = std::min(bytes[0] + 256U * bytes[1], sts::max_count);
-      level = static_cast<uint16_t>(count << sts::stream_shift);
+      const unsigned count = std::min(bytes[0] + 256U * bytes[1], max_count);
+      level = static_cast<uint16_t>(count << stream_shift);
       highest = std::max(highest, count);
       bytes += 2;
     }
 
     // The device has no clock, so the time of an edge is reckoned back from the spectrum's arrival.
-    const auto exposed = std::chrono::microseconds(line_exposure_us_) * settings_.averages;
+    const auto exposed = std::chrono::microseconds(line_exposure_us_) * settings_.options.averages;
     const Clock::time_point began = settings_.trigger == Trigger::external
                                         ? std::max(requested_, Clock::now() - exposed)
                                         : requested_;
     LineRecord record;
     record.line_number = line_number_;
     record.exposure_us.fill(line_exposure_us_);
-    record.flags = highest >= sts::saturated_count ? LineRecord::saturated : 0;
+    record.flags = highest >= saturated_count ? LineRecord::saturated : 0;
     record.temperature_c = spectrometer_->temperature_c();
     record.pts_ns = to_ns(began - started_);
     record.device_time_ns = record.pts_ns;
@@ -145,8 +148,8 @@ class StsDevice final : public Device {
     out.records[0] = record;
   }
 
-  std::unique_ptr<sts::Spectrometer> spectrometer_;
-  sts::Settings settings_;
+  std::unique_ptr<Spectrometer> spectrometer_;
+  Settings settings_;
   Clock::time_point started_;
   std::optional<Clock::time_point> first_slot_;
 
@@ -161,10 +164,71 @@ class StsDevice final : public Device {
   uint64_t triggers_ = 0;
 };
 
-}  // namespace
+// A spectrum is 33 packets.
+constexpr size_t spectrum_transfers = 36;
+constexpr size_t control_transfers = 4;
 
-std::unique_ptr<Device> make_sts_device(std::unique_ptr<sts::Spectrometer> spectrometer) {
-  return std::make_unique<StsDevice>(std::move(spectrometer));
+// No short packet ends a reply, so a transfer of more than one packet could wait for ever.
+std::unique_ptr<ByteLink> open_channel(const std::shared_ptr<Connection>& connection,
+                                       uint8_t number, size_t transfers) {
+  const BulkLink::Layout layout{
+      .out_endpoint = number,
+      .in = {static_cast<uint8_t>(LIBUSB_ENDPOINT_IN | number), packet_bytes},
+      .transfers = transfers,
+      .buffer_bytes = 16384};
+  return std::make_unique<BulkLink>(connection, layout);
 }
 
-}  // namespace linescan
+std::unique_ptr<Spectrometer> connect(const PluggedDevice& device, const WarningHandler& warn) {
+  const auto connection = std::make_shared<Connection>(device, Connection::Quirks{});
+  auto spectra = open_channel(connection, 1, spectrum_transfers);
+  auto control = open_channel(connection, 2, control_transfers);
+  return std::make_unique<Spectrometer>(std::move(spectra), std::move(control), warn);
+}
+
+// Asks each device, and notes the answers. One that cannot be asked might be the one, so its
+// failure is thrown unless another is.
+std::unique_ptr<Spectrometer> ask_for_serial(const std::string& serial,
+                                             std::span<PluggedDevice> candidates,
+                                             const WarningHandler& warn) {
+  std::exception_ptr failure;
+  for (PluggedDevice& device : candidates) {
+    try {
+      auto spectrometer = connect(device, warn);
+      device.serial = spectrometer->calibration().serial;
+      if (device.serial == serial)
+        return spectrometer;
+    } catch (const Error&) {
+      failure = std::current_exception();
+    }
+  }
+  if (failure)
+    std::rethrow_exception(failure);
+  return nullptr;
+}
+
+}  // namespace
+
+std::unique_ptr<Device> open(const std::string& serial, const DeviceOptions& options,
+                             const WarningHandler& warn) {
+  std::vector<PluggedDevice> candidates = list_usb_devices("sts", usb_ids);
+  const auto is_named = [&](const PluggedDevice& device) { return device.serial == serial; };
+  std::unique_ptr<Spectrometer> spectrometer;
+  if (!serial.empty() && std::none_of(candidates.begin(), candidates.end(), is_named))
+    spectrometer = ask_for_serial(serial, candidates, warn);
+  if (!spectrometer)
+    spectrometer = connect(choose_device(candidates, "sts", serial), warn);
+  return std::make_unique<StsDevice>(std::move(spectrometer), options.sts);
+}
+
+std::vector<FoundDevice> list() {
+  std::vector<FoundDevice> found;
+  for (const PluggedDevice& device : list_usb_devices("sts", usb_ids)) {
+    found.push_back(device.found_as("Ocean STS spectrometer"));
+    found.back().may_be_colour = false;
+    found.back().max_width = sensor_pixels;
+  }
+  return found;
+}
+
+}  // namespace linescan::sts

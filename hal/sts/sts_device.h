@@ -4,11 +4,17 @@
 
 #include <memory>
 
+#include "core/error.h"
 #include "hal/device.h"
-#include "hal/sts/spectrometer.h"
+#include "hal/usb/discovery.h"
 
-namespace linescan {
+namespace linescan::sts {
 
-std::unique_ptr<Device> make_sts_device(std::unique_ptr<sts::Spectrometer> spectrometer);
+inline constexpr UsbId usb_ids[] = {{0x2457, 0x4000}};
 
-}  // namespace linescan
+// The serial number may be the one in the USB descriptor, or the one that the device tells.
+std::unique_ptr<Device> open(const std::string& serial, const DeviceOptions& options,
+                             const WarningHandler& warn);
+std::vector<FoundDevice> list();
+
+}  // namespace linescan::sts

@@ -52,13 +52,13 @@ TransferPtr make_transfer() {
   return transfer;
 }
 
-Connection::Connection(const PluggedDevice& plugged, KernelDriver kernel_driver)
-    : plugged_(plugged), name_(to_text(plugged.name())) {
+Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
+    : plugged_(plugged), name_(plugged.name()), quirks_(quirks) {
   find_interface();
   libusb_device_handle* opened = nullptr;
   check(libusb_open(plugged_.device.get(), &opened));
   handle_.reset(opened);
-  libusb_set_auto_detach_kernel_driver(handle(), kernel_driver == KernelDriver::detach);
+  libusb_set_auto_detach_kernel_driver(handle(), quirks.detach_kernel_driver);
   check(libusb_claim_interface(handle(), interface_));
 
   event_thread_ = std::thread([this] {
@@ -99,8 +99,7 @@ void Connection::write(uint8_t endpoint, std::span<const uint8_t> bytes) {
   const TransferPtr transfer = make_transfer();
   libusb_fill_bulk_transfer(transfer.get(), handle(), endpoint, const_cast<uint8_t*>(bytes.data()),
                             static_cast<int>(bytes.size()), nullptr, nullptr, command_timeout_ms);
-  // Some controllers hand a full last packet on only when a short one follows.
-  if (plugged_.name().kind == DeviceName::Kind::bulk)
+  if (quirks_.add_zero_packet)
     transfer->flags |= LIBUSB_TRANSFER_ADD_ZERO_PACKET;
   run(*transfer);
 }

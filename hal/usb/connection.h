@@ -23,7 +23,12 @@ TransferPtr make_transfer();
 // another thread handles the events. Any thread may call the functions, but no transfer callback.
 class Connection {
  public:
-  enum class KernelDriver { respect, detach };
+  struct Quirks {
+    // Otherwise a device that has a kernel driver is busy.
+    bool detach_kernel_driver = false;
+    // Some controllers hand a full last packet on only when a short one follows.
+    bool add_zero_packet = false;
+  };
 
   struct Endpoint {
     uint8_t address = 0;
@@ -33,7 +38,7 @@ class Connection {
   };
 
   // Claims the first interface that has bulk endpoints in both directions.
-  Connection(const PluggedDevice& plugged, KernelDriver kernel_driver);
+  Connection(const PluggedDevice& plugged, Quirks quirks);
   // No transfer may be in flight.
   ~Connection();
 
@@ -55,6 +60,7 @@ class Connection {
 
   PluggedDevice plugged_;
   std::string name_;
+  Quirks quirks_;
   int interface_ = 0;
   std::vector<Endpoint> endpoints_;
   std::unique_ptr<libusb_device_handle, decltype(&libusb_close)> handle_{nullptr, libusb_close};

@@ -4,7 +4,9 @@
 #include <glib.h>
 #include <libusb.h>
 
+#include <algorithm>
 #include <array>
+#include <charconv>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -31,7 +33,51 @@ std::string cached_string(libusb_device* device, const char* attribute) {
   return g_utf8_validate(contents, -1, nullptr) ? g_strstrip(contents) : "";
 }
 
-std::vector<PluggedDevice> list_all_devices() {
+std::string four_hex_digits(unsigned number) {
+  std::string digits;
+  for (int shift = 12; shift >= 0; shift -= 4)
+    digits += "0123456789abcdef"[(number >> shift) & 0xF];
+  return digits;
+}
+
+std::optional<uint16_t> parse_hex(std::string_view digits) {
+  if (digits.starts_with("0x") || digits.starts_with("0X"))
+    digits.remove_prefix(2);
+  uint16_t number = 0;
+  const char* const end = digits.data() + digits.size();
+  const auto result = std::from_chars(digits.data(), end, number, 16);
+  if (result.ec != std::errc() || result.ptr != end)
+    return std::nullopt;
+  return number;
+}
+
+}  // namespace
+
+std::string to_text(UsbId id) {
+  return text(four_hex_digits(id.vendor), ':', four_hex_digits(id.product));
+}
+
+UsbId parse_usb_id(std::string_view address) {
+  const std::vector<std::string_view> parts = split(address, ':');
+  const auto vendor = parts.size() >= 2 ? parse_hex(parts[0]) : std::nullopt;
+  const auto product = vendor ? parse_hex(parts[1]) : std::nullopt;
+  if (!vendor || !product) {
+    throw Error(Error::Kind::settings,
+                text("\"usb:", address, "\" lacks a valid vendor and product ID."),
+                "Write them in hexadecimal, as lsusb does: device=usb:1209:0001.");
+  }
+  return {*vendor, *product};
+}
+
+std::string usb_device_name(std::string_view family, std::string_view serial) {
+  return text(family, serial.empty() ? "" : ":", serial);
+}
+
+FoundDevice PluggedDevice::found_as(std::string_view product_name) const {
+  return {name(), std::string(product_name), serial, "libusb", node, to_text(id)};
+}
+
+std::vector<PluggedDevice> list_usb_devices() {
   libusb_context* new_context = nullptr;
   if (libusb_init(&new_context) != LIBUSB_SUCCESS)
     return {};
@@ -47,8 +93,10 @@ std::vector<PluggedDevice> list_all_devices() {
     libusb_device_descriptor descriptor{};
     if (libusb_get_device_descriptor(list[i], &descriptor) != LIBUSB_SUCCESS)
       continue;
+    const UsbId id{descriptor.idVendor, descriptor.idProduct};
     devices.push_back({
-        .id = {descriptor.idVendor, descriptor.idProduct},
+        .id = id,
+        .family = "usb:" + to_text(id),
         .serial = cached_string(list[i], "serial"),
         .product = cached_string(list[i], "product"),
         .node = text("/dev/bus/usb/", three_digits(libusb_get_bus_number(list[i])), '/',
@@ -61,42 +109,32 @@ std::vector<PluggedDevice> list_all_devices() {
   return devices;
 }
 
-bool is_known(const PluggedDevice& device) {
-  const DeviceName name = device.name();
-  if (name.kind == DeviceName::Kind::ftdi && name.serial.empty())
-    return false;
-  return name.kind == DeviceName::Kind::sts || device.product == bridge_product;
-}
-
-}  // namespace
-
-std::vector<PluggedDevice> list_known_devices() {
-  auto devices = list_all_devices();
-  std::erase_if(devices, [](const PluggedDevice& device) { return !is_known(device); });
+std::vector<PluggedDevice> list_usb_devices(std::string_view family, std::span<const UsbId> ids) {
+  std::vector<PluggedDevice> devices = list_usb_devices();
+  std::erase_if(devices, [&](const PluggedDevice& device) {
+    return std::find(ids.begin(), ids.end(), device.id) == ids.end();
+  });
+  for (PluggedDevice& device : devices)
+    device.family = family;
   return devices;
 }
 
-std::vector<PluggedDevice> list_candidates(const DeviceName& name) {
-  auto devices = list_all_devices();
-  std::erase_if(devices, [&](const PluggedDevice& device) { return !name.admits(device.id); });
-  return devices;
-}
-
-const PluggedDevice& choose_device(const DeviceName& name,
-                                   std::span<const PluggedDevice> candidates) {
+const PluggedDevice& choose_device(std::span<const PluggedDevice> candidates,
+                                   std::string_view family, std::string_view serial) {
+  const std::string name = usb_device_name(family, serial);
   std::vector<const PluggedDevice*> matches;
   std::string present;
   for (const PluggedDevice& device : candidates) {
-    present += text(present.empty() ? "" : ", ", to_text(device.name()));
-    if (name.serial.empty() || name.serial == device.serial)
+    present += text(present.empty() ? "" : ", ", device.name());
+    if (serial.empty() || serial == device.serial)
       matches.push_back(&device);
   }
   if (matches.size() > 1) {
-    throw Error(Error::Kind::settings, text("More than one device fits ", to_text(name), "."),
+    throw Error(Error::Kind::settings, text("More than one device fits ", name, "."),
                 text("Name one by a serial number of its own: ", present, "."));
   }
   if (matches.empty()) {
-    throw Error(Error::Kind::not_found, text("The device ", to_text(name), " was not found."),
+    throw Error(Error::Kind::not_found, text("The device ", name, " was not found."),
                 candidates.empty() ? "Check that it is plugged in and that lsusb lists it."
                                    : text("Of its kind, these are plugged in: ", present, "."));
   }

@@ -7,18 +7,31 @@
 #include <string>
 #include <vector>
 
-#include "hal/usb/device_name.h"
+#include "hal/device.h"
 
 struct libusb_context;
 struct libusb_device;
 
 namespace linescan {
 
-// A bridge shares its ID with other products. This USB product string tells it from them.
-inline constexpr std::string_view bridge_product = "Linescan bridge";
+struct UsbId {
+  uint16_t vendor = 0;
+  uint16_t product = 0;
+
+  bool operator==(const UsbId&) const = default;
+};
+
+// As lsusb prints it: "2457:4000".
+std::string to_text(UsbId id);
+// Reads the start of "VID:PID[:SERIAL]", and throws at anything else.
+UsbId parse_usb_id(std::string_view address);
+
+// FAMILY[:SERIAL], as the `device` property spells it. A family is "sts", "usb:1209:0001" or such.
+std::string usb_device_name(std::string_view family, std::string_view serial);
 
 struct PluggedDevice {
   UsbId id;
+  std::string family;
   std::string serial;
   std::string product;
   std::string node;  // "/dev/bus/usb/001/002"
@@ -26,17 +39,18 @@ struct PluggedDevice {
   std::shared_ptr<libusb_context> context;
   std::shared_ptr<libusb_device> device;
 
-  DeviceName name() const { return {DeviceName::kind_of(id), id, serial}; }
+  std::string name() const { return usb_device_name(family, serial); }
+  FoundDevice found_as(std::string_view product_name) const;
 };
 
-// Every STS, and every bridge that has the product string above. Empty where there is no USB.
-std::vector<PluggedDevice> list_known_devices();
+// Every device, each in the family "usb:VID:PID". Empty where there is no USB.
+std::vector<PluggedDevice> list_usb_devices();
+// Those that have one of the IDs, as members of `family`.
+std::vector<PluggedDevice> list_usb_devices(std::string_view family, std::span<const UsbId> ids);
 
-// The devices that the name could mean, whatever their serial numbers.
-std::vector<PluggedDevice> list_candidates(const DeviceName& name);
-
-// The one candidate that the name means. Throws if there is none, or more than one.
-const PluggedDevice& choose_device(const DeviceName& name,
-                                   std::span<const PluggedDevice> candidates);
+// The candidate with the serial number, or with any if that is empty. Throws if there is none, or
+// more than one.
+const PluggedDevice& choose_device(std::span<const PluggedDevice> candidates,
+                                   std::string_view family, std::string_view serial);
 
 }  // namespace linescan

@@ -7,7 +7,8 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "hal/usb/discovery.h"
+#include "hal/bridge/usb_links.h"
+#include "hal/device_kinds.h"
 #include "tests/emulator/command.h"
 #include "tests/emulator/stream_devices.h"
 #include "tests/emulator/sts/emulated_sts.h"
@@ -34,7 +35,7 @@ struct Settings {
   std::string log_path;
   Faults faults;
   StsSettings sts;
-  std::string product{bridge_product};
+  std::string product{linescan::bridge::usb_product};
   // The ID that pid.codes keeps for tests.
   UsbId id{0x1209, 0x0001};
   FtdiChip chip = FtdiChip::ft232h;
@@ -62,7 +63,7 @@ void add_options(Options& options, Settings& settings, ModelFactory& bridge) {
   options.add_flag("full-speed", "connects at 12 Mbit/s, not 480", settings.full_speed);
   if (settings.kind != "ftdi") {
     options.add("id", "VID:PID", "usb: the vendor and product ID",
-                [&](const std::string& id) { settings.id = DeviceName::parse("usb:" + id).id; });
+                [&](const std::string& id) { settings.id = parse_usb_id(id); });
   }
   if (settings.kind != "usb") {
     options.add("chip", "NAME", "ftdi: ft232h or ft2232h", [&](const std::string& chip) {
@@ -91,7 +92,8 @@ std::unique_ptr<UsbDevice> make_device(const Settings& settings, ModelFactory& b
 
 std::string device_name(const Identity& identity) {
   const UsbId id{identity.vendor_id, identity.product_id};
-  return to_text(DeviceName{DeviceName::kind_of(id), id, identity.serial});
+  const DeviceKind* const kind = kind_with_usb_id(id);
+  return usb_device_name(kind ? std::string(kind->name) : "usb:" + to_text(id), identity.serial);
 }
 
 void emulate(const Settings& settings, ModelFactory& bridge, const Command& command) {

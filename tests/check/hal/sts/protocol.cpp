@@ -221,7 +221,7 @@ GST_START_TEST(what_it_lacks_is_refused_with_the_reason) {
   assert_refused({.overscan = true}, "active pixels only");
   assert_refused({.trigger = Trigger::encoder}, "no encoder");
   assert_refused({.line_rate_hz = 5, .trigger = Trigger::external}, "line-rate at 0");
-  assert_refused({.averages = 0}, "1 to 5000");
+  assert_contains(thrown_by([] { Settings::from({}, {.averages = 0}); }), "1 to 5000");
   assert_refused({.resolution = 128, .offset_x = 128}, "offset-x=127");
   assert_refused({.offset_x = 1000, .width = SIZE_MAX}, "width=24");
   assert_refused({.exposure_us = {9.9}}, "exposure-time=10.");

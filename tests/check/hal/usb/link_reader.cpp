@@ -12,7 +12,8 @@
 #include <vector>
 
 #include "core/text.h"
-#include "hal/usb/open_link.h"
+#include "hal/bridge/usb_links.h"
+#include "hal/device_kinds.h"
 #include "tests/check/hal/usb/pattern.h"
 
 using namespace linescan;
@@ -22,9 +23,16 @@ namespace {
 
 constexpr auto for_ever = 1h;
 
+std::unique_ptr<ByteLink> open_link(const std::string& name) {
+  const size_t colon = name.find(':');
+  const std::string address = colon == std::string::npos ? "" : name.substr(colon + 1);
+  return kind_of_device(name).name == "ftdi" ? bridge::open_ftdi_link(address)
+                                             : bridge::open_bulk_link(address);
+}
+
 class Reader {
  public:
-  explicit Reader(const char* name) : link_(open_link(DeviceName::parse(name))) {}
+  explicit Reader(const char* name) : link_(open_link(name)) {}
 
   void take_step(std::string_view step, uint64_t number) {
     if (step == "ask") {

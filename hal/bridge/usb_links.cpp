@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "hal/usb/open_link.h"
+#include "hal/bridge/usb_links.h"
 
+#include "core/text.h"
+#include "hal/device_kinds.h"
 #include "hal/usb/bulk_link.h"
 
-namespace linescan {
+namespace linescan::bridge {
 namespace {
 
 // At high speed that is 2 MiB in flight, or 50 ms: an eighth of what Linux allows all programs.
@@ -51,9 +53,18 @@ std::unique_ptr<ByteLink> make_link(const std::shared_ptr<Connection>& connectio
   return std::make_unique<BulkLink>(connection, layout);
 }
 
-std::unique_ptr<ByteLink> open_ftdi(const PluggedDevice& device) {
+}  // namespace
+
+std::unique_ptr<ByteLink> open_ftdi_link(const std::string& serial) {
+  if (serial.empty()) {
+    throw Error(Error::Kind::settings,
+                "An FTDI chip needs its serial number, as JTAG and serial adapters look alike.",
+                "Use device=ftdi:SERIAL; `lsusb -v -d 0403:` shows it as iSerial.");
+  }
   // Linux binds its serial driver to every such chip.
-  const auto chip = std::make_shared<Connection>(device, Connection::KernelDriver::detach);
+  const auto chip = std::make_shared<Connection>(
+      choose_device(list_usb_devices("ftdi", ftdi_ids), "ftdi", serial),
+      Connection::Quirks{.detach_kernel_driver = true});
   chip->vendor_request(ftdi::reset, ftdi::whole_port, ftdi::channel_a);
   chip->vendor_request(ftdi::set_latency, ftdi::latency_ms, ftdi::channel_a);
   chip->vendor_request(ftdi::set_flow_control, 0, ftdi::rts_cts | ftdi::channel_a);
@@ -66,15 +77,38 @@ std::unique_ptr<ByteLink> open_ftdi(const PluggedDevice& device) {
   return link;
 }
 
-}  // namespace
-
-std::unique_ptr<ByteLink> open_link(const DeviceName& name) {
-  const std::vector<PluggedDevice> candidates = list_candidates(name);
-  const PluggedDevice& device = choose_device(name, candidates);
-  if (name.kind == DeviceName::Kind::ftdi)
-    return open_ftdi(device);
-  // A kernel driver on a plain device suggests a mistyped ID: it could be a disk.
-  return make_link(std::make_shared<Connection>(device, Connection::KernelDriver::respect), 0);
+std::unique_ptr<ByteLink> open_bulk_link(const std::string& address) {
+  const UsbId id = parse_usb_id(address);
+  if (const DeviceKind* const kind = kind_with_usb_id(id)) {
+    throw Error(Error::Kind::settings, text(to_text(id), " is not a plain bulk bridge."),
+                text("Use device=", kind->name, kind->address_syntax, "."));
+  }
+  // A serial number may itself have colons.
+  const size_t id_end = address.find(':', address.find(':') + 1);
+  const std::string serial = id_end == std::string::npos ? "" : address.substr(id_end + 1);
+  const std::string family = "usb:" + to_text(id);
+  const PluggedDevice device = choose_device(list_usb_devices(family, {&id, 1}), family, serial);
+  // A kernel driver is left alone, since it suggests a mistyped ID: the device could be a disk.
+  return make_link(
+      std::make_shared<Connection>(device, Connection::Quirks{.add_zero_packet = true}), 0);
 }
 
-}  // namespace linescan
+std::vector<FoundDevice> list_ftdi() {
+  std::vector<FoundDevice> found;
+  for (const PluggedDevice& device : list_usb_devices("ftdi", ftdi_ids)) {
+    if (device.product == usb_product && !device.serial.empty())
+      found.push_back(device.found_as(usb_product));
+  }
+  return found;
+}
+
+std::vector<FoundDevice> list_bulk() {
+  std::vector<FoundDevice> found;
+  for (const PluggedDevice& device : list_usb_devices()) {
+    if (device.product == usb_product && !kind_with_usb_id(device.id))
+      found.push_back(device.found_as(usb_product));
+  }
+  return found;
+}
+
+}  // namespace linescan::bridge

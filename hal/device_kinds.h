@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The kinds of device that the `device` property can name. Each is a folder, a row of the table in
+// device_kinds.cpp and, if it has options of its own, a member of DeviceOptions.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/error.h"
+#include "hal/device.h"
+#include "hal/sim/settings.h"
+#include "hal/sts/settings.h"
+#include "hal/usb/discovery.h"
+
+namespace linescan {
+
+// What only one kind understands. A device reads its own member and ignores the others.
+struct DeviceOptions {
+  sim::Settings sim;
+  sts::Options sts;
+};
+
+struct DeviceKind {
+  // A device is called NAME or NAME:ADDRESS.
+  std::string_view name;
+  // What follows the name, as the user is told. Empty if nothing may.
+  std::string_view address_syntax;
+  // The USB IDs that are this kind's alone, which `usb:VID:PID` therefore refuses.
+  std::span<const UsbId> usb_ids;
+  std::unique_ptr<Device> (*open)(const std::string& address, const DeviceOptions& options,
+                                  const WarningHandler& warn) = nullptr;
+  // Opens nothing. Null for a kind that cannot be searched for.
+  std::vector<FoundDevice> (*list)() = nullptr;
+};
+
+// Throws, naming the kinds that there are.
+const DeviceKind& kind_of_device(std::string_view device_name);
+// Null if no kind has the ID to itself.
+const DeviceKind* kind_with_usb_id(UsbId id);
+// "sim, sts[:SERIAL], ... or ...", which lasts as long as the process.
+const std::string& device_syntax();
+
+std::unique_ptr<Device> open_device(const std::string& name, const DeviceOptions& options,
+                                    const WarningHandler& warn);
+std::vector<FoundDevice> list_devices();
+
+}  // namespace linescan
