@@ -1,2 +1,1 @@
-core_sources += files('decoder.cpp', 'encoder.cpp', 'packet.cpp', 'packet_reader.cpp')
-kernel_sources += files('crc32c.cpp')
+core_sources += files('crc32c.cpp', 'decoder.cpp', 'encoder.cpp', 'packet.cpp', 'packet_reader.cpp')
