@@ -14,6 +14,8 @@ namespace linescan {
 inline constexpr uint64_t max_decoder_bytes = uint64_t{1} << 30;
 
 struct PictureInfo {
+  // For the log, as in "TIFF".
+  std::string_view type;
   StreamFormat format;
   size_t height = 0;
   std::string warning;
@@ -33,7 +35,7 @@ class Decoder {
 
 // The file must outlive the decoder.
 std::unique_ptr<Decoder> make_tiff_decoder(InputFile& file);
-std::unique_ptr<Decoder> make_png_decoder(const InputFile& file);
+std::unique_ptr<Decoder> make_png_decoder(InputFile& file);
 std::unique_ptr<Decoder> make_pnm_decoder(const InputFile& file);
 std::unique_ptr<Decoder> make_table_decoder(const InputFile& file, const TableOptions& options);
 
@@ -41,6 +43,9 @@ std::unique_ptr<Decoder> make_table_decoder(const InputFile& file, const TableOp
 void check_picture_size(const InputFile& file, uint64_t width, uint64_t height);
 // Throws if the file is too short for its rows. `least_row_bytes` allows for compression.
 void check_file_holds(const InputFile& file, uint64_t height, double least_row_bytes);
+
+// For messages: "1024 grey pixels of 16 bits".
+std::string describe_line(const LineFormat& line);
 
 constexpr PixelFormat pixel_format(bool is_colour, size_t sample_bytes) {
   if (sample_bytes == 1)

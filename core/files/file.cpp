@@ -19,7 +19,7 @@
 namespace linescan {
 namespace {
 
-Error system_error(Error::Kind action, const std::string& path, int code) {
+Error system_error(Error::Kind action, const std::string& path, int code, SourceLocation where) {
   const bool writing = action == Error::Kind::write;
   const std::string cause = text("Cannot ", writing ? "write" : "read", " \"", path,
                                  "\": ", std::generic_category().message(code), ".");
@@ -27,31 +27,34 @@ Error system_error(Error::Kind action, const std::string& path, int code) {
     case ENOENT:
     case ENOTDIR:
       return {Error::Kind::not_found, cause,
-              writing ? "Create its folder, or correct the path." : "Correct the path."};
+              writing ? "Create its folder, or correct the path." : "Correct the path.", where};
     case EACCES:
     case EPERM:
     case EROFS:
-      return {Error::Kind::permission, cause, "Change the permissions, or choose another path."};
+      return {Error::Kind::permission, cause, "Change the permissions, or choose another path.",
+              where};
     case ENOSPC:
     case EDQUOT:
     case EFBIG:
       return {Error::Kind::no_space, cause,
-              "The lines that fitted are kept. Free some space, or write to another disk."};
+              "The lines that fitted are kept. Free some space, or write to another disk.", where};
     case EISDIR:
     case ESPIPE:
     case ENXIO:
-      return {action, cause, "Give the path of an ordinary file."};
+      return {action, cause, "Give the path of an ordinary file.", where};
     default:
-      return {action, cause, "Check the path and the disk."};
+      return {action, cause, "Check the path and the disk.", where};
   }
 }
 
-Error read_error(const std::string& path, int code = errno) {
-  return system_error(Error::Kind::read, path, code);
+Error read_error(const std::string& path, int code = errno,
+                 SourceLocation where = SourceLocation()) {
+  return system_error(Error::Kind::read, path, code, where);
 }
 
-Error write_error(const std::string& path, int code = errno) {
-  return system_error(Error::Kind::write, path, code);
+Error write_error(const std::string& path, int code = errno,
+                  SourceLocation where = SourceLocation()) {
+  return system_error(Error::Kind::write, path, code, where);
 }
 
 size_t read_fully(int descriptor, const std::string& path, uint64_t offset,
@@ -88,22 +91,6 @@ class FileSizeSignalBlock {
   sigset_t signal_{};
   sigset_t previous_{};
 };
-
-// Calls `write_some` with what remains of `bytes` until nothing does.
-template <typename WriteSome>
-void write_fully(const std::string& path, Bytes bytes, WriteSome&& write_some) {
-  const FileSizeSignalBlock block;
-  while (!bytes.empty()) {
-    const ssize_t count = write_some(bytes);
-    const int code = errno;
-    if (count < 0 && code != EINTR) {
-      if (code == EFBIG)
-        block.discard_pending();
-      throw write_error(path, code);
-    }
-    bytes = bytes.subspan(std::max<ssize_t>(count, 0));
-  }
-}
 
 }  // namespace
 
@@ -156,12 +143,31 @@ void InputFile::release_pages() const {
     madvise(const_cast<std::byte*>(content_.data()), content_.size(), MADV_DONTNEED);
 }
 
-Error InputFile::format_error(const std::string& cause, const std::string& remedy) const {
-  return {Error::Kind::format, text('"', name_, "\" ", cause), remedy};
+Error InputFile::format_error(const std::string& cause, const std::string& remedy,
+                              SourceLocation where) const {
+  return {Error::Kind::format, text('"', name_, "\" ", cause), remedy, where};
 }
 
-Error InputFile::damage_error(const std::string& detail) const {
-  return format_error(text("is truncated or damaged: ", detail, "."), "Copy or record it again.");
+Error InputFile::damage_error(const std::string& detail, SourceLocation where) const {
+  return format_error(text("is truncated or damaged: ", detail, "."), "Copy or record it again.",
+                      where);
+}
+
+size_t CallbackInput::read(void* out, size_t bytes) noexcept {
+  try {
+    const size_t count = file.read(offset, {static_cast<std::byte*>(out), bytes});
+    offset += count;
+    return count;
+  } catch (...) {
+    failure = std::current_exception();
+    return 0;
+  }
+}
+
+void CallbackInput::fail(SourceLocation where) const {
+  if (failure)
+    std::rethrow_exception(failure);
+  throw file.damage_error(message[0] ? message.data() : "it holds no picture", where);
 }
 
 OutputFile::OutputFile(std::string path)
@@ -212,12 +218,18 @@ uint64_t OutputFile::reserve(uint64_t bytes) {
 }
 
 void OutputFile::write_at(uint64_t offset, Bytes bytes) {
-  write_fully(path_, bytes, [&](Bytes rest) {
-    const ssize_t count = pwrite(descriptor_.get(), rest.data(), rest.size(), offset);
+  const FileSizeSignalBlock block;
+  while (!bytes.empty()) {
+    const ssize_t count = pwrite(descriptor_.get(), bytes.data(), bytes.size(), offset);
+    if (const int code = errno; count < 0 && code != EINTR) {
+      if (code == EFBIG)
+        block.discard_pending();
+      throw write_error(path_, code);
+    }
+    bytes = bytes.subspan(std::max<ssize_t>(count, 0));
     offset += std::max<ssize_t>(count, 0);
     size_ = std::max(size_, offset);
-    return count;
-  });
+  }
 }
 
 void OutputFile::read_at(uint64_t offset, std::span<std::byte> out) const {

@@ -2,8 +2,10 @@
 // Files as bytes. Failures throw an Error that names the file, the cause and a remedy.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <span>
 #include <string>
 #include <string_view>
@@ -51,14 +53,29 @@ class InputFile {
   void release_pages() const;
 
   // `cause` continues a sentence that begins with the file's name.
-  Error format_error(const std::string& cause, const std::string& remedy) const;
-  Error damage_error(const std::string& detail) const;
+  Error format_error(const std::string& cause, const std::string& remedy,
+                     SourceLocation where = SourceLocation()) const;
+  Error damage_error(const std::string& detail, SourceLocation where = SourceLocation()) const;
 
  private:
   std::string name_;
   Descriptor descriptor_;
   uint64_t size_ = 0;
   Bytes content_;
+};
+
+// An InputFile as libpng and libtiff read it: through C callbacks, which no exception may cross.
+struct CallbackInput {
+  InputFile& file;
+  uint64_t offset = 0;
+  // The library's latest error message, and what read() caught.
+  std::array<char, 200> message{};
+  std::exception_ptr failure;
+
+  // Returns the count of bytes read, which is short at the end and after a failure.
+  size_t read(void* out, size_t bytes) noexcept;
+  // Throws `failure`, or else the message.
+  [[noreturn]] void fail(SourceLocation where = SourceLocation()) const;
 };
 
 class OutputFile {

@@ -4,6 +4,7 @@
 #include "core/files/decoder.h"
 #include "core/files/png/png_format.h"
 #include "core/files/stored_description.h"
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -33,10 +34,11 @@ std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& optio
 }
 
 // What the description tells of every row.
-LineRecord described_record(const Description& description) {
+LineRecord described_record(const StreamInfo& stream) {
+  const Description& description = stream.description;
   LineRecord record;
-  record.read_count = std::max(description.get(field::reads).value_or(1), 1);
-  // Shielded pixels that are in the picture tell each row's own level, which beats the mean.
+  record.read_count = stream.reads;
+  // Optical black pixels that are in the picture tell each row's own level, which beats the mean.
   Numbers levels = description.get(field::black_level).value_or(Numbers{});
   if (description.get(field::shielded))
     levels.clear();
@@ -45,7 +47,7 @@ LineRecord described_record(const Description& description) {
         static_cast<float>(std::clamp<double>(levels[index], 0, UINT16_MAX));
   // The reads of a ramp each have a time of their own, which the description does not give.
   const Numbers times = description.get(field::exposure_time).value_or(Numbers{});
-  if (times.empty() || (record.read_count > 1 && description.get(field::mode) == "ramp"))
+  if (times.empty() || stream.is_raw_ramp())
     return record;
   for (size_t colour = 0; colour < record.exposure_us.size(); ++colour)
     record.exposure_us[colour] = times[colour < times.size() ? colour : 0];
@@ -58,8 +60,11 @@ class FileReader : public PictureReader {
       : file_(std::move(file)),
         decoder_(make_decoder(*file_, options)),
         format_(decoder_->info().format),
-        record_(described_record(format_.description)) {
+        record_(described_record(StreamInfo(format_))) {
     restore_line_rate(format_);
+    LINESCAN_LOG(files, info, "Opened \"", file_->name(), "\" (", decoder_->info().type, ", ",
+                 file_->size(), " bytes): ", height(), " lines of ", describe_line(format_.line),
+                 format_.description.empty() ? ", no description" : ", with a description");
   }
 
   const StreamFormat& format() const override { return format_; }
@@ -93,6 +98,11 @@ class FileReader : public PictureReader {
 };
 
 }  // namespace
+
+std::string describe_line(const LineFormat& line) {
+  return text(line.width, line.is_colour() ? " colour" : " grey", " pixels of ",
+              8 * line.sample_bytes(), " bits");
+}
 
 void check_picture_size(const InputFile& file, uint64_t width, uint64_t height) {
   if (width == 0 || height == 0 || width > max_width || height > max_picture_rows) {

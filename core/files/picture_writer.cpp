@@ -8,22 +8,18 @@
 
 #include "core/files/encoder.h"
 #include "core/files/stored_description.h"
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
-enum class FileType { tiff, png, csv };
-
-FileType type_of(const std::string& path) {
+// In lower case, with its dot. Throws unless it names a format that can be written.
+std::string extension_of(const std::string& path) {
   std::string extension = path.substr(std::min(path.rfind('.'), path.size()));
   std::transform(extension.begin(), extension.end(), extension.begin(), g_ascii_tolower);
-  if (extension == ".tif" || extension == ".tiff")
-    return FileType::tiff;
-  if (extension == ".png")
-    return FileType::png;
-  if (extension == ".csv")
-    return FileType::csv;
+  if (extension == ".tif" || extension == ".tiff" || extension == ".png" || extension == ".csv")
+    return extension;
   throw Error(Error::Kind::settings,
               text("The extension of \"", path, "\" names no format that can be written."),
               "End the name with .tif, .tiff, .png or .csv.");
@@ -47,7 +43,7 @@ class FileWriter : public PictureWriter {
     try {
       FileWriter::close();
     } catch (const std::exception& error) {
-      g_debug("%s", error.what());
+      LINESCAN_LOG(files, warning, error.what());
     }
   }
 
@@ -59,7 +55,7 @@ class FileWriter : public PictureWriter {
                   "Write them to another file.");
     }
     for (size_t first = 0, end = 0; first < lines.rows(); first = end + 1) {
-      for (end = first; end < lines.rows() && !(lines.records[end].flags & LineRecord::padding);)
+      for (end = first; end < lines.rows() && !lines.records[end].is_padding();)
         summary_.add(lines.records[end++]);
       if (end > first)
         keeping_file_whole([&] { add(lines.slice(first, end - first)); });
@@ -73,6 +69,10 @@ class FileWriter : public PictureWriter {
 
   void close() override {
     FileWriter::flush();
+    // A recording may finish a file for each buffer, so this is above the debug level.
+    if (encoder_)
+      LINESCAN_LOG(files, log, "Finished \"", path_, "\": ", rows_, " lines, ", file_->size(),
+                   " bytes");
     closed_ = true;
     encoder_.reset();
     if (file_)
@@ -96,17 +96,12 @@ class FileWriter : public PictureWriter {
   void open() {
     const StreamFormat stored{format_.line, summary_.describe(format_)};
     file_.emplace(path_);
-    switch (type_of(path_)) {
-      case FileType::tiff:
-        encoder_ = make_tiff_encoder(*file_, stored, compression_);
-        break;
-      case FileType::png:
-        encoder_ = make_png_encoder(*file_, stored);
-        break;
-      case FileType::csv:
-        encoder_ = make_csv_encoder(*file_, stored);
-        break;
-    }
+    if (const std::string extension = extension_of(path_); extension == ".png")
+      encoder_ = make_png_encoder(*file_, stored);
+    else if (extension == ".csv")
+      encoder_ = make_csv_encoder(*file_, stored);
+    else
+      encoder_ = make_tiff_encoder(*file_, stored, compression_);
   }
 
   void commit() {
@@ -149,7 +144,7 @@ void pack_row(const LineFormat& format, Bytes row, std::byte* packed) {
 }
 
 void check_picture_path(const std::string& path) {
-  type_of(path);
+  extension_of(path);
   OutputFile::check(path);
 }
 
@@ -157,7 +152,7 @@ std::unique_ptr<PictureWriter> create_picture(const std::string& path, const Str
                                               Compression compression) {
   check_block_size(format.line, 1);
   check_picture_path(path);
-  if (format.line.is_float() && type_of(path) == FileType::png) {
+  if (format.line.is_float() && extension_of(path) == ".png") {
     throw Error(Error::Kind::format,
                 text("\"", path, "\" cannot hold these lines: PNG has no floating-point samples."),
                 "Write a .tif or .csv file, or put linelevels first for a picture to look at.");

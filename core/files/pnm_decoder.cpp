@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // Netpbm's bitmaps, grey and colour pictures: P1 to P3 as text, P4 to P6 as bytes.
+#include <glib.h>
+
 #include "core/files/byte_reader.h"
 #include "core/files/decoder.h"
 #include "core/text.h"
@@ -9,10 +11,6 @@ namespace {
 
 bool is_blank(int byte) {
   return byte == ' ' || (byte >= '\t' && byte <= '\r');
-}
-
-bool is_digit(int byte) {
-  return byte >= '0' && byte <= '9';
 }
 
 class PnmDecoder : public Decoder {
@@ -29,6 +27,7 @@ class PnmDecoder : public Decoder {
       throw file.damage_error(text("its highest level is ", highest_, ", not 1 to 65535"));
 
     const LineFormat line{pixel_format(kind % 3 == 0, highest_ > UINT8_MAX ? 2 : 1), width};
+    info_.type = "PNM";
     info_.format.line = line;
     info_.height = height;
     if (!is_bitmap_ && highest_ != static_cast<uint64_t>(line.full_scale()))
@@ -65,12 +64,12 @@ class PnmDecoder : public Decoder {
       if (bytes_.get() == '#')
         skip_comment();
     }
-    if (!is_digit(bytes_.peek()))
+    if (!g_ascii_isdigit(bytes_.peek()))
       throw file_.damage_error(text("a number is missing at byte ", bytes_.offset()));
     uint64_t number = 0;
     do {
       number = std::min<uint64_t>(number * 10 + (bytes_.get() - '0'), UINT32_MAX);
-    } while (!one_digit && is_digit(bytes_.peek()));
+    } while (!one_digit && g_ascii_isdigit(bytes_.peek()));
     return number;
   }
 

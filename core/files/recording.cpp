@@ -4,8 +4,11 @@
 #include <glib.h>
 
 #include <algorithm>
+#include <condition_variable>
 
+#include "core/files/decoder.h"
 #include "core/files/numbered_name.h"
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -14,19 +17,10 @@ namespace {
 // Leaves most of the promised second for a slow disk or a busy processor.
 constexpr std::chrono::milliseconds flush_interval(250);
 
-bool is_stored(const LineRecord& record) {
-  return !(record.flags & LineRecord::padding);
-}
-
 std::string absolute_path(const std::string& path) {
   const std::unique_ptr<char, void (*)(void*)> absolute(
       g_canonicalize_filename(path.c_str(), nullptr), g_free);
   return absolute.get();
-}
-
-std::string describe(const LineFormat& line) {
-  return text(line.width, line.is_colour() ? " colour" : " grey", " pixels of ",
-              8 * line.sample_bytes(), " bits");
 }
 
 }  // namespace
@@ -49,20 +43,18 @@ Recording::Recording(RecordingSettings settings, std::function<void()> on_failur
                   "Give timing-location another name.");
     }
   }
-  thread_ = std::thread([this] { flush_regularly(); });
+  thread_ = std::jthread([this](const std::stop_token& stop) { flush_regularly(stop); });
 }
 
 Recording::~Recording() {
-  {
-    const std::lock_guard lock(timer_mutex_);
-    stopping_ = true;
-  }
-  timer_.notify_one();
+  thread_.request_stop();
   thread_.join();
   try {
     close();
+    LINESCAN_LOG(files, info, "Recorded ", progress_.total_lines, " lines, ending in \"",
+                 progress_.path, '"');
   } catch (const std::exception& error) {
-    g_debug("%s", error.what());
+    LINESCAN_LOG(files, warning, error.what());
   }
 }
 
@@ -74,16 +66,16 @@ void Recording::set_format(const StreamFormat& format) {
     format_ = format;
   } else if (format.line != format_.line) {
     flush_locked();
-    throw Error(
-        Error::Kind::format,
-        text("The lines changed from ", describe(format_.line), " to ", describe(format.line),
-             ", so \"", progress_.path, "\" ends after ", progress_.lines, " lines."),
-        "Keep the width and format fixed, or put %d in the name for a file per buffer.");
+    throw Error(Error::Kind::format,
+                text("The lines changed from ", describe_line(format_.line), " to ",
+                     describe_line(format.line), ", so \"", progress_.path, "\" ends after ",
+                     progress_.lines, " lines."),
+                "Keep the width and format fixed, or put %d in the name for a file per buffer.");
   }
 }
 
 size_t Recording::write(const ConstLines& block) {
-  const size_t rows = std::count_if(block.records.begin(), block.records.end(), is_stored);
+  const size_t rows = block.rows() - std::ranges::count_if(block.records, &LineRecord::is_padding);
   const std::lock_guard lock(mutex_);
   if (failure_)
     std::rethrow_exception(failure_);
@@ -105,7 +97,7 @@ size_t Recording::write(const ConstLines& block) {
   if (!timing_ && !settings_.timing_location.empty())
     timing_.emplace(settings_.timing_location);
   for (size_t y = 0; timing_ && y < block.rows(); ++y) {
-    if (is_stored(block.records[y]))
+    if (!block.records[y].is_padding())
       timing_->add(block.records[y], progress_.index, row++);
   }
   if (is_first || flush_due_.load(std::memory_order_relaxed))
@@ -133,9 +125,12 @@ RecordingProgress Recording::progress() const {
   return progress_;
 }
 
-void Recording::flush_regularly() {
-  std::unique_lock timer_lock(timer_mutex_);
-  while (!timer_.wait_for(timer_lock, flush_interval, [this] { return stopping_; })) {
+void Recording::flush_regularly(const std::stop_token& stop) {
+  // The wait has a lock of its own, so that a busy writer cannot delay `flush_due_`.
+  std::mutex timer_mutex;
+  std::unique_lock timer_lock(timer_mutex);
+  std::condition_variable_any timer;
+  while (!timer.wait_for(timer_lock, stop, flush_interval, [&] { return stop.stop_requested(); })) {
     flush_due_ = true;
     std::unique_lock lock(mutex_);
     try {
@@ -143,7 +138,6 @@ void Recording::flush_regularly() {
     } catch (...) {
       failure_ = std::current_exception();
       lock.unlock();
-      timer_lock.unlock();
       on_failure_();
       return;
     }

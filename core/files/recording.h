@@ -3,7 +3,6 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <functional>
 #include <mutex>
 #include <optional>
@@ -52,14 +51,15 @@ class Recording {
   RecordingProgress progress() const;
 
  private:
-  void flush_regularly();
+  void flush_regularly(const std::stop_token& stop);
   void flush_locked();
 
   const RecordingSettings settings_;
   const bool is_numbered_;
   const std::function<void()> on_failure_;
 
-  // Guards the files and the progress. Nothing else is taken while it is held.
+  // Guards the files and the progress, and so is held over compression and disk writes. No other
+  // lock is taken under it.
   mutable std::mutex mutex_;
   StreamFormat format_;
   std::unique_ptr<PictureWriter> picture_;
@@ -67,13 +67,9 @@ class Recording {
   RecordingProgress progress_;
   std::exception_ptr failure_;
 
-  // The thread waits under a lock of its own, so that a busy writer cannot keep it from setting
-  // `flush_due_`, which the writer then acts on.
-  std::mutex timer_mutex_;
-  std::condition_variable timer_;
-  bool stopping_ = false;
+  // Set by the thread before it waits for `mutex_`, so that a busy writer flushes in its place.
   std::atomic<bool> flush_due_ = false;
-  std::thread thread_;
+  std::jthread thread_;
 };
 
 }  // namespace linescan

@@ -85,12 +85,11 @@ Description RecordSummary::describe(const StreamFormat& format) const {
   return description;
 }
 
-std::optional<PixelSpacing> pixel_spacing(const Description& description) {
-  const double across_um = description.get(field::pixel_pitch).value_or(0);
+std::optional<PixelSpacing> pixel_spacing(const StreamInfo& stream) {
+  const double across_um = stream.pixel_pitch_um;
   if (!is_usable_spacing(across_um))
     return std::nullopt;
-  const double along_um = std::abs(description.get(field::line_advance).value_or(0)) /
-                          std::max(description.get(field::reads).value_or(1), 1);
+  const double along_um = std::abs(stream.line_advance_um) / static_cast<double>(stream.reads);
   return PixelSpacing{across_um, is_usable_spacing(along_um) ? along_um : across_um};
 }
 

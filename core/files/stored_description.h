@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "core/description.h"
+#include "core/stream_info.h"
 
 namespace linescan {
 
@@ -50,6 +50,6 @@ struct PixelSpacing {
 };
 
 // Pixels are taken as square if only their pitch is known.
-std::optional<PixelSpacing> pixel_spacing(const Description& description);
+std::optional<PixelSpacing> pixel_spacing(const StreamInfo& stream);
 
 }  // namespace linescan

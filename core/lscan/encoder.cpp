@@ -11,10 +11,6 @@ namespace {
 constexpr uint64_t interval_ns = 100'000'000;
 constexpr uint64_t interval_rows = 64;
 
-bool is_padding(const LineRecord& record) {
-  return record.flags & LineRecord::padding;
-}
-
 }  // namespace
 
 void Encoder::set_format(const Format& format) {
@@ -35,7 +31,7 @@ size_t Encoder::rows_for_packet(const ConstLines& rest) const {
       (usual_packet_bytes - header_bytes - lines_head_bytes) / (record_bytes + rest.format.bytes());
   const size_t most = std::clamp<size_t>(fitting, 1, rest.rows());
   size_t rows = 0;
-  while (rows < most && !is_padding(rest.records[rows]) &&
+  while (rows < most && !rest.records[rows].is_padding() &&
          !is_far({0, rest.records[0].pts_ns}, {rows, rest.records[rows].pts_ns}))
     ++rows;
   return rows;
@@ -46,7 +42,7 @@ void Encoder::encode(const ConstLines& block, const BlockLabels& labels, PacketS
     const ConstLines rest = block.slice(first, block.rows() - first);
     const ConstLines rows = rest.slice(0, rows_for_packet(rest));
     const auto after = rest.records.subspan(rows.rows());
-    const size_t padding = std::find_if_not(after.begin(), after.end(), is_padding) - after.begin();
+    const size_t padding = std::ranges::find_if_not(after, &LineRecord::is_padding) - after.begin();
 
     const Moment now{position_, rest.records[0].pts_ns};
     if (!format_sent_ || is_far(*format_sent_, now)) {

@@ -25,9 +25,9 @@ constexpr std::array pixel_formats{PixelFormat::gray8,      PixelFormat::gray16,
                                    PixelFormat::gray_float, PixelFormat::rgb8,
                                    PixelFormat::rgba16,     PixelFormat::rgba_float};
 
-Error malformed(std::string_view fault) {
+Error malformed(std::string_view fault, SourceLocation where = SourceLocation()) {
   return {Error::Kind::format, text("The .lscan stream has ", fault, "."),
-          "Its checksums are right, so correct the program that wrote it."};
+          "Its checksums are right, so correct the program that wrote it.", where};
 }
 
 // Takes fields from the front of some bytes.

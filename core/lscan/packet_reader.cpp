@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/error.h"
+#include "core/log.h"
 #include "core/lscan/crc32c.h"
 #include "core/text.h"
 
@@ -45,6 +46,9 @@ std::optional<Packet> PacketReader::next() {
     }
     const Bytes payload = unread().subspan(header_bytes, header->payload_bytes);
     if (!front_damaged_ && crc32c(payload) == header->payload_crc) {
+      if (searching_)
+        LINESCAN_LOG(files, debug, "Resynchronised to .lscan; ", skipped_bytes_,
+                     " bytes skipped so far");
       read_ += size;
       suspect_bytes_ -= std::min(suspect_bytes_, size);
       searching_ = false;

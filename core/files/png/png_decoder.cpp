@@ -16,13 +16,13 @@ namespace {
 // One pass of libpng through the file. Rows come as grey or RGB, of 8 or 16 bits.
 class PngStream {
  public:
-  explicit PngStream(const InputFile& file) : file_(file) {
-    handles_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
+  explicit PngStream(InputFile& file) : input_{file} {
+    handles_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &input_, on_error, on_warning);
     handles_.info = png_create_info_struct(handles_.png);
     if (!handles_.info)
       throw std::bad_alloc();
     png_structp png = handles_.png;
-    png_set_read_fn(png, this, on_read);
+    png_set_read_fn(png, &input_, on_read);
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     call([&] { png_read_info(png, handles_.info); });
 
@@ -69,16 +69,13 @@ class PngStream {
   // libpng leaves by longjmp, so `work` may hold nothing that has a destructor.
   template <typename Work>
   void call(const Work& work) {
-    if (setjmp(png_jmpbuf(handles_.png)) != 0) {
-      if (failure_)
-        std::rethrow_exception(failure_);
-      throw file_.damage_error(message_.data());
-    }
+    if (setjmp(png_jmpbuf(handles_.png)) != 0)
+      input_.fail();
     work();
   }
 
   static void on_error(png_structp png, png_const_charp message) {
-    auto& kept = static_cast<PngStream*>(png_get_error_ptr(png))->message_;
+    auto& kept = static_cast<CallbackInput*>(png_get_error_ptr(png))->message;
     std::strncpy(kept.data(), message, kept.size() - 1);
     png_longjmp(png, 1);
   }
@@ -87,31 +84,21 @@ class PngStream {
   static void on_warning(png_structp /*png*/, png_const_charp /*message*/) {}
 
   static void on_read(png_structp png, png_bytep data, size_t bytes) {
-    auto& self = *static_cast<PngStream*>(png_get_io_ptr(png));
-    size_t count = 0;
-    try {
-      count = self.file_.read(self.offset_, std::as_writable_bytes(std::span(data, bytes)));
-    } catch (...) {
-      self.failure_ = std::current_exception();
-    }
-    self.offset_ += count;
-    if (count < bytes)
+    if (static_cast<CallbackInput*>(png_get_io_ptr(png))->read(data, bytes) < bytes)
       png_error(png, "it ends too early");
   }
 
-  const InputFile& file_;
-  uint64_t offset_ = 0;
-  std::array<char, 200> message_{};
-  std::exception_ptr failure_;
+  CallbackInput input_;
   Handles handles_;
 };
 
 class PngDecoder : public Decoder {
  public:
-  explicit PngDecoder(const InputFile& file) : file_(file) {
+  explicit PngDecoder(InputFile& file) : file_(file) {
     const PngStream& png = *(streams_[0] = std::make_unique<PngStream>(file));
     info_.format = {{pixel_format(png.channels() == 3, png.sample_bytes()), png.width()},
                     from_stored_text(png.description(), png.width())};
+    info_.type = "PNG";
     info_.height = png.height();
     pixel_bytes_ = png.channels() * png.sample_bytes();
     row_.resize(png.width() * pixel_bytes_);
@@ -160,7 +147,7 @@ class PngDecoder : public Decoder {
 
   size_t columns_in(size_t pass) const { return PNG_PASS_COLS(info_.format.line.width, pass); }
 
-  const InputFile& file_;
+  InputFile& file_;
   std::array<std::unique_ptr<PngStream>, PNG_INTERLACE_ADAM7_PASSES> streams_;
   size_t pixel_bytes_ = 0;
   std::vector<std::byte> row_;
@@ -169,7 +156,7 @@ class PngDecoder : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_png_decoder(const InputFile& file) {
+std::unique_ptr<Decoder> make_png_decoder(InputFile& file) {
   return std::make_unique<PngDecoder>(file);
 }
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/bytes.h"
 #include "core/files/deflater.h"
 #include "core/files/encoder.h"
 #include "core/files/png/png_format.h"
@@ -17,24 +18,20 @@ namespace {
 
 constexpr size_t batch_bytes = size_t{256} << 10;
 
-void append_big_endian(std::string& out, uint32_t number) {
-  for (int shift = 24; shift >= 0; shift -= 8)
-    out += static_cast<char>(number >> shift);
-}
-
 void append_chunk(std::string& out, std::string_view type, Bytes data) {
-  append_big_endian(out, data.size());
+  append_big_endian(out, data.size(), 4);
   const size_t start = out.size();
   out += type;
   if (!data.empty())
     out.append(reinterpret_cast<const char*>(data.data()), data.size());
-  append_big_endian(out, crc32(0, reinterpret_cast<const Bytef*>(&out[start]), out.size() - start));
+  append_big_endian(out, crc32(0, reinterpret_cast<const Bytef*>(&out[start]), out.size() - start),
+                    4);
 }
 
 // An empty last block of deflate data (RFC 1951, 3.2.6), zlib's checksum, and the last chunk.
 std::string file_end(uint32_t checksum) {
   std::string data("\x03\x00", 2);
-  append_big_endian(data, checksum);
+  append_big_endian(data, checksum, 4);
   std::string out;
   append_chunk(out, "IDAT", bytes_of(data));
   append_chunk(out, "IEND", {});
@@ -47,6 +44,7 @@ class PngEncoder : public Encoder {
       : file_(file),
         line_(format.line),
         description_(format.description),
+        spacing_(pixel_spacing(StreamInfo(format))),
         row_(packed_bytes(line_)),
         row_above_(row_.size()) {
     if (!description_.empty())
@@ -111,16 +109,16 @@ class PngEncoder : public Encoder {
   std::string file_start() const {
     std::string out(png_signature);
     std::string header;
-    append_big_endian(header, line_.width);
-    append_big_endian(header, rows_);
+    append_big_endian(header, line_.width, 4);
+    append_big_endian(header, rows_, 4);
     header += static_cast<char>(8 * line_.sample_bytes());
     header += line_.is_colour() ? '\2' : '\0';
     append_chunk(out, "IHDR", bytes_of(header.append(3, '\0')));
 
-    if (const auto spacing = pixel_spacing(description_)) {
+    if (spacing_) {
       std::string per_metre;
-      append_big_endian(per_metre, std::lround(1e6 / spacing->across_um));
-      append_big_endian(per_metre, std::lround(1e6 / spacing->along_um));
+      append_big_endian(per_metre, std::lround(1e6 / spacing_->across_um), 4);
+      append_big_endian(per_metre, std::lround(1e6 / spacing_->along_um), 4);
       append_chunk(out, "pHYs", bytes_of(per_metre + '\1'));
     }
     if (text_bytes_ > 0) {
@@ -134,6 +132,7 @@ class PngEncoder : public Encoder {
   OutputFile& file_;
   LineFormat line_;
   Description description_;
+  std::optional<PixelSpacing> spacing_;
   size_t text_bytes_ = 0;
   Deflater deflater_;
   std::vector<std::byte> row_;

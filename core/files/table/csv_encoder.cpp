@@ -6,6 +6,7 @@
 #include "core/files/stored_description.h"
 #include "core/files/table/csv_output.h"
 #include "core/files/table/table_comments.h"
+#include "core/statistics.h"
 
 namespace linescan {
 namespace {
@@ -18,8 +19,12 @@ class CsvEncoder : public Encoder {
         !comments.empty())
       comment_bytes_ = comments.size() + max_summary_bytes;
     write_comments(format.description);
-    if (has_wavelength_row(format))
-      add_wavelengths(format.description.get(field::wavelengths).value_or(Numbers{}));
+    if (const StreamInfo stream(format); has_wavelength_row(stream)) {
+      for (size_t x = 0; x < line_.width; ++x)
+        output_.add(std::round(polynomial_at(stream.wavelengths, static_cast<double>(x)) * 1e6) /
+                    1e6);
+      output_.end_row();
+    }
   }
 
   void add(const ConstLines& lines) override {
@@ -48,16 +53,6 @@ class CsvEncoder : public Encoder {
     std::string comments = to_table_comments(line_, description);
     comments.insert(comments.size() - 1, comment_bytes_ - comments.size(), ' ');
     file_.write_at(0, bytes_of(comments));
-  }
-
-  void add_wavelengths(const Numbers& coefficients) {
-    for (size_t x = 0; x < line_.width; ++x) {
-      double nanometres = 0;
-      for (size_t power = coefficients.size(); power-- > 0;)
-        nanometres = nanometres * static_cast<double>(x) + coefficients[power];
-      output_.add(std::round(nanometres * 1e6) / 1e6);
-    }
-    output_.end_row();
   }
 
   OutputFile& file_;

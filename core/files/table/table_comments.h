@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/description.h"
+#include "core/stream_info.h"
 
 namespace linescan {
 
@@ -17,9 +17,8 @@ std::string to_table_comments(const LineFormat& line, const Description& descrip
 std::optional<StreamFormat> from_table_comments(std::string_view comments, size_t cells);
 
 // Whether a row of wavelengths follows the comments.
-inline bool has_wavelength_row(const StreamFormat& format) {
-  return !format.line.is_colour() &&
-         !format.description.get(field::wavelengths).value_or(Numbers{}).empty();
+inline bool has_wavelength_row(const StreamInfo& stream) {
+  return !stream.line.is_colour() && !stream.wavelengths.empty();
 }
 
 }  // namespace linescan

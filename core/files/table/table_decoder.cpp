@@ -2,6 +2,8 @@
 // CSV and other text tables, as spreadsheets and spectrometer programs save them.
 #include "core/files/decoder.h"
 #include "core/files/table/table_plan.h"
+#include "core/log.h"
+#include "core/stream_info.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -16,6 +18,13 @@ class TableDecoder : public Decoder {
         first_column_(syntax_.columns.first + plan_.first_column),
         rows_(file, syntax_) {
     info_ = plan_.info;
+    info_.type = "text table";
+    LINESCAN_LOG(files, debug, '"', file.name(), "\" has the separator '",
+                 syntax_.dialect.separator, "' and the decimal mark '",
+                 syntax_.dialect.decimal_mark, "'. Each ", plan_.by_columns ? "column" : "row",
+                 " is a line; pixels start in column ", first_column_ + 1, " of row ",
+                 plan_.first_row + 1, " of the numbers; wavelength polynomial: [",
+                 exact_text(StreamInfo(info_.format).wavelengths), ']');
     for (size_t row = 0; row < plan_.first_row; ++row)
       next_row();
     if (plan_.by_columns)

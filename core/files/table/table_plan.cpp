@@ -67,19 +67,20 @@ class Planner {
   Planner(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
           const TableOptions& options)
       : file_(file), syntax_(syntax), survey_(survey), options_(options), columns_(syntax.columns) {
-    heading_.parse(survey.heading, syntax.dialect);
+    heading_.parse(survey.preamble.heading, syntax.dialect);
   }
 
   TablePlan plan() {
-    if (const auto stored = from_table_comments(survey_.comments, columns_.size())) {
-      check_heading();
-      plan_.first_row = has_wavelength_row(*stored) ? 1 : 0;
+    if (const auto stored = from_table_comments(survey_.preamble.comments, columns_.size())) {
+      survey_.preamble.check_heading();
+      plan_.first_row = has_wavelength_row(StreamInfo(*stored)) ? 1 : 0;
       plan_.info.format = *stored;
       const LineFormat& line = stored->line;
       // The numbers may have been edited since.
       if (!survey_.holds_counts(plan_.first_row, 0))
         plan_.info.format.line.pixels = pixel_format(line.is_colour(), sizeof(float));
       plan_.info.height = survey_.rows - std::min(survey_.rows, plan_.first_row);
+      check_picture_size(file_, line.width, plan_.info.height);
       return plan_;
     }
     skip_indices();
@@ -87,7 +88,7 @@ class Planner {
     const bool has_later_axes = !plan_.axis_columns.empty();
     const Numbers wavelengths = has_later_axes ? read_later_axes() : choose_axis();
     if (!heading_is_used_ && !names_wavelengths(heading_of(0)))
-      check_heading();
+      survey_.preamble.check_heading();
 
     const bool holds_counts = has_later_axes
                                   ? others_hold_counts_
@@ -107,11 +108,6 @@ class Planner {
   }
   std::string_view heading_of(size_t column) const {
     return heading_.cell(columns_.first + column);
-  }
-
-  void check_heading() const {
-    if (survey_.heading_fault)
-      throw Error(*survey_.heading_fault);
   }
 
   Numbers row(size_t y) const {
@@ -293,9 +289,7 @@ class Planner {
 
 TablePlan plan_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
                      const TableOptions& options) {
-  TablePlan plan = Planner(file, syntax, survey, options).plan();
-  check_picture_size(file, plan.info.format.line.width, plan.info.height);
-  return plan;
+  return Planner(file, syntax, survey, options).plan();
 }
 
 }  // namespace linescan

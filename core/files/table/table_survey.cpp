@@ -28,10 +28,10 @@ bool is_count(double number) {
 const TableRow* TableRows::next() {
   while (lines_.next(line_)) {
     if (is_table_comment(line_)) {
-      if (count_ == 0 && comments_.size() < max_comment_bytes)
-        comments_ += line_ + '\n';
-      if (count_ == 0 && !heading_fault_)
-        heading_ = trimmed(line_).substr(1);
+      if (count_ == 0 && preamble_.comments.size() < max_comment_bytes)
+        preamble_.comments += line_ + '\n';
+      if (count_ == 0 && !preamble_.heading_fault)
+        preamble_.heading = trimmed(line_).substr(1);
       continue;
     }
     row_.parse(line_, syntax_.dialect);
@@ -82,11 +82,10 @@ void TableRows::pass_over_line() {
       footer_fault_ = fault();
     return;
   }
-  if (heading_fault_)
-    throw Error(*heading_fault_);
-  heading_ = line_;
+  preamble_.check_heading();
+  preamble_.heading = line_;
   if (is_partial_row())
-    heading_fault_ = fault();
+    preamble_.heading_fault = fault();
 }
 
 Error TableRows::fault() const {
@@ -140,11 +139,9 @@ TableSurvey survey_table(const InputFile& file, const TableSyntax& syntax) {
     for (size_t x = 0; x < may_be_axis.size(); ++x)
       may_be_axis[x] = may_be_axis[x] && keeps_direction(survey.first_columns[x]);
   }
-  survey.comments = rows.comments();
-  survey.heading = rows.heading();
-  survey.heading_fault = rows.heading_fault();
-  if (survey.rows == 0 && survey.heading_fault)
-    throw Error(*survey.heading_fault);
+  survey.preamble = rows.preamble();
+  if (survey.rows == 0)
+    survey.preamble.check_heading();
   // Most prose has a line with a number in it.
   if (survey.rows == 1 && has_more_words)
     throw no_table_error(file);

@@ -12,6 +12,20 @@ namespace linescan {
 // Whether the number fits a 16-bit pixel.
 bool is_count(double number);
 
+// What stands before the first row of numbers.
+struct TablePreamble {
+  std::string comments;
+  // The line directly over that row.
+  std::string heading;
+  // Set if the heading is mostly numbers: unless they are headings, it is a row with a fault.
+  std::optional<Error> heading_fault;
+
+  void check_heading() const {
+    if (heading_fault)
+      throw Error(*heading_fault);
+  }
+};
+
 // The rows of numbers in a table, without titles, comments and blank lines.
 class TableRows {
  public:
@@ -20,12 +34,7 @@ class TableRows {
 
   // Null at the end. Throws at a row that lacks a number or has too many.
   const TableRow* next();
-
-  // The comments before the first row, and the line that stands directly over it.
-  const std::string& comments() const { return comments_; }
-  const std::string& heading() const { return heading_; }
-  // Set if the heading is mostly numbers: unless they are headings, it is a row with a fault.
-  const std::optional<Error>& heading_fault() const { return heading_fault_; }
+  const TablePreamble& preamble() const { return preamble_; }
 
  private:
   bool is_whole_row() const;
@@ -39,9 +48,7 @@ class TableRows {
   std::string line_;
   TableRow row_;
   size_t count_ = 0;
-  std::string comments_;
-  std::string heading_;
-  std::optional<Error> heading_fault_;
+  TablePreamble preamble_;
   // Text after a row is a footer, unless another row follows.
   std::optional<Error> footer_fault_;
 };
@@ -52,9 +59,7 @@ struct TableSurvey {
   static constexpr size_t edge = 3;
 
   size_t rows = 0;
-  std::string comments;
-  std::string heading;
-  std::optional<Error> heading_fault;
+  TablePreamble preamble;
   // What stands before the numbers in each of the first rows.
   std::array<std::string, edge> labels;
   std::array<Numbers, edge> first_rows;

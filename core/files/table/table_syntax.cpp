@@ -103,9 +103,9 @@ char find_decimal_mark(const InputFile& file, const Sample& sample, const TableS
 
 }  // namespace
 
-Error no_table_error(const InputFile& file) {
+Error no_table_error(const InputFile& file, SourceLocation where) {
   return file.format_error("is not a TIFF, PNG or PNM picture, and holds no table of numbers.",
-                           "Check that it is the right file.");
+                           "Check that it is the right file.", where);
 }
 
 TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark) {

@@ -14,7 +14,7 @@ struct TableSyntax {
   ColumnRange columns;
 };
 
-Error no_table_error(const InputFile& file);
+Error no_table_error(const InputFile& file, SourceLocation where = SourceLocation());
 
 // Throws if there are no numbers, or if points and commas could be read in two ways.
 TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark);

@@ -45,6 +45,7 @@ class TiffDecoder : public Decoder {
         photometric_(tiff_.field<uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK)),
         compression_(tiff_.field<uint16_t>(TIFFTAG_COMPRESSION)) {
     const auto width = tiff_.field<uint32_t>(TIFFTAG_IMAGEWIDTH);
+    info_.type = "TIFF";
     info_.height = tiff_.field<uint32_t>(TIFFTAG_IMAGELENGTH);
     check_picture_size(file, width, info_.height);
     if (photometric_ == PHOTOMETRIC_YCBCR && compression_ == COMPRESSION_JPEG)

@@ -108,7 +108,8 @@ class TiffEncoder : public Encoder {
       : file_(file),
         line_(format.line),
         is_compressed_(compression == Compression::deflate),
-        description_(format.description) {
+        description_(format.description),
+        spacing_(pixel_spacing(StreamInfo(format))) {
     const size_t text_bytes = to_stored_text(description_, line_.width).size() + max_summary_bytes;
     slot_bytes_ = directory_bytes + text_bytes + text_bytes % 2;
     file.reserve(header_bytes + 2 * slot_bytes_);
@@ -142,7 +143,6 @@ class TiffEncoder : public Encoder {
 
   void fill(Directory& directory, const StripIndex& index) const {
     constexpr double inch_um = 25400;
-    const auto spacing = pixel_spacing(description_);
     directory.add_long(TIFFTAG_IMAGEWIDTH, line_.width);
     directory.add_long(TIFFTAG_IMAGELENGTH, index.rows);
     directory.add_shorts(TIFFTAG_BITSPERSAMPLE, 8 * line_.sample_bytes(), line_.colours());
@@ -156,10 +156,10 @@ class TiffEncoder : public Encoder {
     directory.add_shorts(TIFFTAG_SAMPLESPERPIXEL, line_.colours());
     directory.add_long(TIFFTAG_ROWSPERSTRIP, std::min(index.rows_per_strip, index.rows));
     directory.add_table(TIFFTAG_STRIPBYTECOUNTS, index.count, index.sizes_at, index.lone.bytes);
-    directory.add_rational(TIFFTAG_XRESOLUTION, spacing ? inch_um / spacing->across_um : 1);
-    directory.add_rational(TIFFTAG_YRESOLUTION, spacing ? inch_um / spacing->along_um : 1);
+    directory.add_rational(TIFFTAG_XRESOLUTION, spacing_ ? inch_um / spacing_->across_um : 1);
+    directory.add_rational(TIFFTAG_YRESOLUTION, spacing_ ? inch_um / spacing_->along_um : 1);
     directory.add_shorts(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-    directory.add_shorts(TIFFTAG_RESOLUTIONUNIT, spacing ? RESUNIT_INCH : RESUNIT_NONE);
+    directory.add_shorts(TIFFTAG_RESOLUTIONUNIT, spacing_ ? RESUNIT_INCH : RESUNIT_NONE);
     directory.add_text(TIFFTAG_SOFTWARE, PACKAGE " " PACKAGE_VERSION);
     if (line_.is_float())
       directory.add_shorts(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP, line_.colours());
@@ -171,6 +171,7 @@ class TiffEncoder : public Encoder {
   LineFormat line_;
   bool is_compressed_;
   Description description_;
+  std::optional<PixelSpacing> spacing_;
   size_t slot_bytes_ = 0;
   size_t free_slot_ = 0;
   uint64_t committed_bytes_ = 0;

@@ -122,69 +122,57 @@ class TiledPlane : public TiffPlane {
   std::vector<std::byte> row_;
 };
 
-}  // namespace
-
-TiffHandle::TiffHandle(InputFile& file, bool mapped) : file_(file) {
-  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
-                                                                             TIFFOpenOptionsFree);
-  if (!options)
-    throw std::bad_alloc();
-  TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_decoder_bytes);
-  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_error, this);
-  // Warnings are about tags that do not affect the samples.
-  TIFFOpenOptionsSetWarningHandlerExtR(
-      options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
-  // "c" leaves strips as they are, "O" loads their places on demand, and "m" maps nothing.
-  tiff_.reset(TIFFClientOpenExt(
-      "TIFF", mapped ? "rcO" : "rcOm", this, on_read,
-      [](thandle_t, void*, tmsize_t) -> tmsize_t { return -1; }, on_seek,
-      [](thandle_t) { return 0; },
-      [](thandle_t handle) -> toff_t { return static_cast<TiffHandle*>(handle)->file_.size(); },
-      on_map, [](thandle_t, void*, toff_t) {}, options.get()));
-  if (!tiff_)
-    fail();
-  if (field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG)
-    TIFFSetField(get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+CallbackInput& input_of(thandle_t handle) {
+  return *static_cast<CallbackInput*>(handle);
 }
 
-void TiffHandle::fail() const {
-  if (failure_)
-    std::rethrow_exception(failure_);
-  throw file_.damage_error(message_[0] ? message_.data() : "it holds no picture");
-}
-
-tmsize_t TiffHandle::on_read(thandle_t handle, void* data, tmsize_t bytes) {
-  auto& self = *static_cast<TiffHandle*>(handle);
-  try {
-    const size_t count =
-        self.file_.read(self.offset_, {static_cast<std::byte*>(data), static_cast<size_t>(bytes)});
-    self.offset_ += count;
-    return static_cast<tmsize_t>(count);
-  } catch (...) {
-    self.failure_ = std::current_exception();
-    return 0;
-  }
-}
-
-toff_t TiffHandle::on_seek(thandle_t handle, toff_t offset, int whence) {
-  auto& self = *static_cast<TiffHandle*>(handle);
+toff_t on_tiff_seek(thandle_t handle, toff_t offset, int whence) {
+  CallbackInput& input = input_of(handle);
   if (whence != SEEK_SET)
-    offset += whence == SEEK_CUR ? self.offset_ : self.file_.size();
-  return self.offset_ = offset;
+    offset += whence == SEEK_CUR ? input.offset : input.file.size();
+  return input.offset = offset;
 }
 
-int TiffHandle::on_map(thandle_t handle, void** start, toff_t* bytes) {
-  const Bytes content = static_cast<TiffHandle*>(handle)->file_.map();
+int on_tiff_map(thandle_t handle, void** start, toff_t* bytes) {
+  const Bytes content = input_of(handle).file.map();
   *start = const_cast<std::byte*>(content.data());
   *bytes = content.size();
   return content.empty() ? 0 : 1;
 }
 
-int TiffHandle::on_error(TIFF* /*tiff*/, void* handle, const char* /*module*/, const char* format,
-                         va_list arguments) {
-  auto& message = static_cast<TiffHandle*>(handle)->message_;
+int on_tiff_error(TIFF* /*tiff*/, void* handle, const char* /*module*/, const char* format,
+                  va_list arguments) {
+  auto& message = input_of(handle).message;
   std::vsnprintf(message.data(), message.size(), format, arguments);
   return 1;
+}
+
+}  // namespace
+
+TiffHandle::TiffHandle(InputFile& file, bool mapped) : input_{file} {
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                             TIFFOpenOptionsFree);
+  if (!options)
+    throw std::bad_alloc();
+  TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_decoder_bytes);
+  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_tiff_error, &input_);
+  // Warnings are about tags that do not affect the samples.
+  TIFFOpenOptionsSetWarningHandlerExtR(
+      options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+  // "c" leaves strips as they are, "O" loads their places on demand, and "m" maps nothing.
+  tiff_.reset(TIFFClientOpenExt(
+      "TIFF", mapped ? "rcO" : "rcOm", &input_,
+      [](thandle_t handle, void* out, tmsize_t bytes) -> tmsize_t {
+        return input_of(handle).read(out, bytes);
+      },
+      [](thandle_t, void*, tmsize_t) -> tmsize_t { return -1; }, on_tiff_seek,
+      [](thandle_t) { return 0; },
+      [](thandle_t handle) -> toff_t { return input_of(handle).file.size(); }, on_tiff_map,
+      [](thandle_t, void*, toff_t) {}, options.get()));
+  if (!tiff_)
+    fail();
+  if (field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG)
+    TIFFSetField(get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
 }
 
 std::unique_ptr<TiffPlane> open_tiff_plane(const TiffHandle& tiff, uint16_t plane) {

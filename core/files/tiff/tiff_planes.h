@@ -4,7 +4,6 @@
 
 #include <tiffio.h>
 
-#include <array>
 #include <memory>
 
 #include "core/files/file.h"
@@ -20,7 +19,7 @@ class TiffHandle {
   TiffHandle& operator=(const TiffHandle&) = delete;
 
   TIFF* get() const { return tiff_.get(); }
-  InputFile& file() const { return file_; }
+  InputFile& file() const { return input_.file; }
 
   // `otherwise` is for a tag that is absent and has no default.
   template <typename Value>
@@ -30,19 +29,10 @@ class TiffHandle {
   }
 
   // Throws what libtiff last complained of.
-  [[noreturn]] void fail() const;
+  [[noreturn]] void fail(SourceLocation where = SourceLocation()) const { input_.fail(where); }
 
  private:
-  static tmsize_t on_read(thandle_t handle, void* data, tmsize_t bytes);
-  static toff_t on_seek(thandle_t handle, toff_t offset, int whence);
-  static int on_map(thandle_t handle, void** start, toff_t* bytes);
-  static int on_error(TIFF* tiff, void* handle, const char* module, const char* format,
-                      va_list arguments);
-
-  InputFile& file_;
-  uint64_t offset_ = 0;
-  std::array<char, 200> message_{};
-  std::exception_ptr failure_;
+  CallbackInput input_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
 };
 

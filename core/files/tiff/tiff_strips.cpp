@@ -229,14 +229,14 @@ class DeflateStrips : public TiffStrips {
   std::vector<Strip> read_entries(uint64_t first, size_t count) const {
     const StripIndex index = tables_.index(0);
     const size_t entry = entry_bytes(index.is_big);
-    std::vector<std::byte> table(count * entry);
-    std::vector<Strip> strips(count);
-    for (const auto& [at, member] :
-         {std::pair(index.offsets_at, &Strip::offset), std::pair(index.sizes_at, &Strip::bytes)}) {
-      file_.read_at(at + first * entry, table);
-      for (size_t byte = 0; byte < table.size(); ++byte)
-        strips[byte / entry].*member |= std::to_integer<uint64_t>(table[byte])
-                                        << (byte % entry * 8);
+    std::vector<std::byte> offsets(count * entry);
+    std::vector<std::byte> sizes(count * entry);
+    file_.read_at(index.offsets_at + first * entry, offsets);
+    file_.read_at(index.sizes_at + first * entry, sizes);
+    std::vector<Strip> strips;
+    for (size_t at = 0; at < offsets.size(); at += entry) {
+      strips.push_back({load_little_endian<uint64_t>(&offsets[at], entry),
+                        load_little_endian<uint64_t>(&sizes[at], entry)});
     }
     return strips;
   }
