@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <array>
 
-#include "core/files/decoder.h"
-#include "core/files/png/png_format.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/log.h"
 #include "core/text.h"
@@ -12,7 +11,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& options) {
+std::unique_ptr<RowReader> make_reader(InputFile& file, const TableOptions& options) {
   std::array<char, 8> bytes{};
   const std::string_view start(bytes.data(),
                                file.read(0, std::as_writable_bytes(std::span(bytes))));
@@ -20,17 +19,17 @@ std::unique_ptr<Decoder> make_decoder(InputFile& file, const TableOptions& optio
     throw file.format_error("is empty.", "Record it again.");
   for (const std::string_view tiff : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
     if (start.starts_with(tiff))
-      return make_tiff_decoder(file);
+      return make_tiff_reader(file);
   }
   if (start.starts_with(png_signature.substr(0, 4)))
-    return make_png_decoder(file);
+    return make_png_reader(file);
   if (start.size() >= 3 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6' &&
       " \t\r\n#"sv.find(start[2]) != std::string_view::npos)
-    return make_pnm_decoder(file);
+    return make_pnm_reader(file);
   if (start.starts_with("\x89LSCAN"))
     throw file.format_error("is an .lscan stream, not a picture.",
                             "Play it with filesrc and linestreamdec.");
-  return make_table_decoder(file, options);
+  return make_table_reader(file, options);
 }
 
 // What the description tells of every row.
@@ -58,24 +57,24 @@ class FileReader : public PictureReader {
  public:
   FileReader(std::unique_ptr<InputFile> file, const TableOptions& options)
       : file_(std::move(file)),
-        decoder_(make_decoder(*file_, options)),
-        format_(decoder_->info().format),
+        reader_(make_reader(*file_, options)),
+        format_(reader_->info().format),
         record_(described_record(StreamInfo(format_))) {
     restore_line_rate(format_);
-    LINESCAN_LOG(files, info, "Opened \"", file_->name(), "\" (", decoder_->info().type, ", ",
+    LINESCAN_LOG(files, info, "Opened \"", file_->name(), "\" (", reader_->info().type, ", ",
                  file_->size(), " bytes): ", height(), " lines of ", describe_line(format_.line),
                  format_.description.empty() ? ", no description" : ", with a description");
   }
 
   const StreamFormat& format() const override { return format_; }
-  size_t height() const override { return decoder_->info().height; }
-  std::string warning() const override { return decoder_->info().warning; }
+  size_t height() const override { return reader_->info().height; }
+  std::string warning() const override { return reader_->info().warning; }
 
   size_t read(const Lines& out) override {
     size_t rows = 0;
     try {
       for (; !failure_ && rows < out.rows() && record_.line_number < height(); ++rows) {
-        decoder_->read_row(record_.line_number, out.row(rows));
+        reader_->read_row(record_.line_number, out.row(rows));
         record_.read_index = record_.line_number % record_.read_count;
         out.records[rows] = record_;
         ++record_.line_number;
@@ -91,7 +90,7 @@ class FileReader : public PictureReader {
 
  private:
   std::unique_ptr<InputFile> file_;
-  std::unique_ptr<Decoder> decoder_;
+  std::unique_ptr<RowReader> reader_;
   StreamFormat format_;
   LineRecord record_;
   std::exception_ptr failure_;

@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/files/encoder.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/log.h"
 #include "core/text.h"
@@ -63,29 +63,29 @@ class FileWriter : public PictureWriter {
   }
 
   void flush() override {
-    if (encoder_ && rows_ != committed_rows_)
+    if (writer_ && rows_ != committed_rows_)
       keeping_file_whole([&] { commit(); });
   }
 
   void close() override {
     FileWriter::flush();
     // A recording may finish a file for each buffer, so this is above the debug level.
-    if (encoder_)
+    if (writer_)
       LINESCAN_LOG(files, log, "Finished \"", path_, "\": ", rows_, " lines, ", file_->size(),
                    " bytes");
     closed_ = true;
-    encoder_.reset();
+    writer_.reset();
     if (file_)
       file_->close();
   }
 
  private:
   void add(const ConstLines& lines) {
-    if (!encoder_)
+    if (!writer_)
       open();
     const size_t fitting = std::min(lines.rows(), max_picture_rows - rows_);
     rows_ += fitting;
-    encoder_->add(lines.slice(0, fitting));
+    writer_->add(lines.slice(0, fitting));
     if (fitting < lines.rows()) {
       throw Error(Error::Kind::no_space,
                   text('"', path_, "\" is full at ", max_picture_rows, " lines."),
@@ -97,15 +97,15 @@ class FileWriter : public PictureWriter {
     const StreamFormat stored{format_.line, summary_.describe(format_)};
     file_.emplace(path_);
     if (const std::string extension = extension_of(path_); extension == ".png")
-      encoder_ = make_png_encoder(*file_, stored);
+      writer_ = make_png_writer(*file_, stored);
     else if (extension == ".csv")
-      encoder_ = make_csv_encoder(*file_, stored);
+      writer_ = make_csv_writer(*file_, stored);
     else
-      encoder_ = make_tiff_encoder(*file_, stored, compression_);
+      writer_ = make_tiff_writer(*file_, stored, compression_);
   }
 
   void commit() {
-    encoder_->commit(summary_.describe(format_));
+    writer_->commit(summary_.describe(format_));
     committed_rows_ = rows_;
   }
 
@@ -115,8 +115,8 @@ class FileWriter : public PictureWriter {
       work();
     } catch (...) {
       closed_ = true;
-      if (const auto encoder = std::move(encoder_))
-        encoder->commit(summary_.describe(format_));
+      if (const auto writer = std::move(writer_))
+        writer->commit(summary_.describe(format_));
       throw;
     }
   }
@@ -126,7 +126,7 @@ class FileWriter : public PictureWriter {
   Compression compression_;
   RecordSummary summary_;
   std::optional<OutputFile> file_;
-  std::unique_ptr<Encoder> encoder_;
+  std::unique_ptr<RowWriter> writer_;
   size_t rows_ = 0;
   size_t committed_rows_ = 0;
   bool closed_ = false;

@@ -9,9 +9,16 @@
 #include <thread>
 
 #include "core/files/picture.h"
-#include "core/files/table/timing_table.h"
+#include "core/files/table/csv_writer.h"
 
 namespace linescan {
+
+// Whether the name has %d, or that with zeros up to a width of 99, as in %05d. Doubling the percent
+// sign makes such a place plain text. Any other stands for itself, as in "my%20data.tif".
+bool is_numbered_name(std::string_view pattern);
+
+// Puts the number in each such place. The name never reaches printf.
+std::string numbered_name(std::string_view pattern, uint64_t number);
 
 struct RecordingSettings {
   std::string location;

@@ -10,6 +10,9 @@
 
 namespace linescan {
 
+// The keyword of the PNG text chunk that holds it.
+inline constexpr std::string_view png_description_key = "Description";
+
 // Empty if there is nothing to store.
 std::string to_stored_text(const Description& description, size_t width);
 // Empty for text of another program, another version or another width.

@@ -9,7 +9,7 @@
 namespace linescan::lscan {
 
 bool Decoder::step() {
-  const std::optional<Packet> packet = reader_.next();
+  const std::optional<Packet> packet = parser_.next();
   if (!packet)
     return false;
   switch (packet->header.type) {
@@ -33,7 +33,7 @@ bool Decoder::step() {
 }
 
 bool Decoder::finish() {
-  const std::optional<Header>& unfinished = reader_.unfinished();
+  const std::optional<Header>& unfinished = parser_.unfinished();
   if (ended_ && !unfinished)
     return true;
   uint64_t lost = unreadable_end_ - std::min(unreadable_end_, position_);

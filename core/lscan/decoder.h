@@ -5,7 +5,7 @@
 #include <array>
 #include <optional>
 
-#include "core/lscan/packet_reader.h"
+#include "core/lscan/packet_parser.h"
 
 namespace linescan::lscan {
 
@@ -27,14 +27,14 @@ class Decoder {
  public:
   explicit Decoder(DecoderListener& listener) : listener_(listener) {}
 
-  void append(Bytes bytes) { reader_.append(bytes); }
-  void close() { reader_.close(); }
+  void append(Bytes bytes) { parser_.append(bytes); }
+  void close() { parser_.close(); }
   // Handles one packet, if there is one. Throws if the input is not a stream that can be read.
   bool step();
   // Returns whether the stream had its end mark.
   bool finish();
 
-  uint64_t skipped_bytes() const { return reader_.skipped_bytes(); }
+  uint64_t skipped_bytes() const { return parser_.skipped_bytes(); }
 
  private:
   void read_format(const Packet& packet);
@@ -43,7 +43,7 @@ class Decoder {
   void move_to(uint64_t position);
 
   DecoderListener& listener_;
-  PacketReader reader_;
+  PacketParser parser_;
   std::optional<Format> format_;
   uint32_t format_crc_ = 0;
   // Where the next rows should be, and where those end that came without their format.

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "core/files/byte_reader.h"
+#include "core/files/file.h"
 
 namespace linescan {
 

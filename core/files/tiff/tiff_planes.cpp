@@ -5,7 +5,7 @@
 #include <new>
 #include <vector>
 
-#include "core/files/decoder.h"
+#include "core/files/formats.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -88,7 +88,7 @@ class TiledPlane : public TiffPlane {
     if (tile_bytes_ == 0)
       tiff.fail();
     tiles_across_ = (tiff.field<uint32_t>(TIFFTAG_IMAGEWIDTH) - 1) / tile_width_ + 1;
-    if (tile_bytes_ > max_decoder_bytes / tiles_across_) {
+    if (tile_bytes_ > max_reader_bytes / tiles_across_) {
       throw tiff.file().format_error(
           text("has tiles of ", tile_width_, " by ", tile_height_, " pixels, which is too large."),
           "Save it in strips or in smaller tiles.");
@@ -154,7 +154,7 @@ TiffHandle::TiffHandle(InputFile& file, bool mapped) : input_{file} {
                                                                              TIFFOpenOptionsFree);
   if (!options)
     throw std::bad_alloc();
-  TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_decoder_bytes);
+  TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_reader_bytes);
   TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_tiff_error, &input_);
   // Warnings are about tags that do not affect the samples.
   TIFFOpenOptionsSetWarningHandlerExtR(

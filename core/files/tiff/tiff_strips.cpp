@@ -8,7 +8,7 @@
 
 #include "core/bytes.h"
 #include "core/files/deflater.h"
-#include "core/files/encoder.h"
+#include "core/files/formats.h"
 
 namespace linescan {
 namespace {

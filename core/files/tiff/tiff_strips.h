@@ -35,7 +35,7 @@ class TiffStrips {
  public:
   virtual ~TiffStrips() = default;
 
-  // Both fail as Encoder's functions do.
+  // Both fail as RowWriter's functions do.
   virtual void add(const ConstLines& lines) = 0;
   virtual StripIndex write_index(size_t copy) = 0;
 };

@@ -255,7 +255,7 @@ GST_START_TEST(what_cannot_be_read_is_refused) {
   assert_contains(refusal(joined({two_part_stream(), make_header(2, 0)})), "version 2");
   assert_contains(refusal(make_header(1, 0xFFFFFFFF)), "the limit is 33554432");
 
-  PacketReader endless;
+  PacketParser endless;
   endless.append(Data(max_payload_bytes + 100));
   assert_contains(thrown_by([&] { endless.next(); }), "not an .lscan stream");
 

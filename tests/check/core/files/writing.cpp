@@ -3,8 +3,8 @@
 // reads their files with other programs.
 #include <sys/resource.h>
 
-#include "core/files/encoder.h"
-#include "core/files/numbered_name.h"
+#include "core/files/formats.h"
+#include "core/files/recording.h"
 #include "core/files/stored_description.h"
 #include "core/text.h"
 #include "tests/check/core/files/read_back.h"
@@ -152,13 +152,13 @@ GST_START_TEST(a_tiff_becomes_bigtiff_at_4_gib) {
   constexpr uint64_t hole_rows = 65526;
   for (const Compression compression : {Compression::none, Compression::deflate}) {
     OutputFile file(folder / "big.tif");
-    const auto encoder = make_tiff_encoder(file, {line}, compression);
-    encoder->add(block.lines().slice(0, 3));
-    encoder->commit({});
+    const auto writer = make_tiff_writer(file, {line}, compression);
+    writer->add(block.lines().slice(0, 3));
+    writer->commit({});
     file.truncate(file.size() + hole_rows * line.bytes());
     for (size_t y = 3; y < rows.size(); ++y) {
-      encoder->add(block.lines().slice(y, 1));
-      encoder->commit({});
+      writer->add(block.lines().slice(y, 1));
+      writer->commit({});
       if (y == 3)
         fail_unless_equals_int(version(), 42);
     }

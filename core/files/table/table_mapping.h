@@ -2,12 +2,12 @@
 // Decides which numbers of a text table are pixels, and which way they run.
 #pragma once
 
-#include "core/files/decoder.h"
+#include "core/files/formats.h"
 #include "core/files/table/table_survey.h"
 
 namespace linescan {
 
-struct TablePlan {
+struct TableMapping {
   PictureInfo info;
   // Each column is a line.
   bool by_columns = false;
@@ -19,7 +19,7 @@ struct TablePlan {
 };
 
 // Throws if the table could be read in two ways that `options` does not choose between.
-TablePlan plan_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
-                     const TableOptions& options);
+TableMapping map_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
+                       const TableOptions& options);
 
 }  // namespace linescan

@@ -5,8 +5,7 @@
 #include <cstring>
 #include <new>
 
-#include "core/files/decoder.h"
-#include "core/files/png/png_format.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/text.h"
 
@@ -92,9 +91,9 @@ class PngStream {
   Handles handles_;
 };
 
-class PngDecoder : public Decoder {
+class PngReader : public RowReader {
  public:
-  explicit PngDecoder(InputFile& file) : file_(file) {
+  explicit PngReader(InputFile& file) : file_(file) {
     const PngStream& png = *(streams_[0] = std::make_unique<PngStream>(file));
     info_.format = {{pixel_format(png.channels() == 3, png.sample_bytes()), png.width()},
                     from_stored_text(png.description(), png.width())};
@@ -156,8 +155,8 @@ class PngDecoder : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_png_decoder(InputFile& file) {
-  return std::make_unique<PngDecoder>(file);
+std::unique_ptr<RowReader> make_png_reader(InputFile& file) {
+  return std::make_unique<PngReader>(file);
 }
 
 }  // namespace linescan

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// What each readable format provides to open_picture().
+// What each file format provides to open_picture() and create_picture().
 #pragma once
 
 #include <algorithm>
@@ -10,8 +10,10 @@
 
 namespace linescan {
 
-// The most that a decoder takes for one piece of a file, such as a row of tiles.
-inline constexpr uint64_t max_decoder_bytes = uint64_t{1} << 30;
+// The most that a reader takes for one piece of a file, such as a row of tiles.
+inline constexpr uint64_t max_reader_bytes = uint64_t{1} << 30;
+
+inline constexpr std::string_view png_signature = "\x89PNG\r\n\x1a\n";
 
 struct PictureInfo {
   // For the log, as in "TIFF".
@@ -21,9 +23,9 @@ struct PictureInfo {
   std::string warning;
 };
 
-class Decoder {
+class RowReader {
  public:
-  virtual ~Decoder() = default;
+  virtual ~RowReader() = default;
 
   const PictureInfo& info() const { return info_; }
   // Called for each row in turn.
@@ -33,11 +35,11 @@ class Decoder {
   PictureInfo info_;
 };
 
-// The file must outlive the decoder.
-std::unique_ptr<Decoder> make_tiff_decoder(InputFile& file);
-std::unique_ptr<Decoder> make_png_decoder(InputFile& file);
-std::unique_ptr<Decoder> make_pnm_decoder(const InputFile& file);
-std::unique_ptr<Decoder> make_table_decoder(const InputFile& file, const TableOptions& options);
+// The file must outlive the reader.
+std::unique_ptr<RowReader> make_tiff_reader(InputFile& file);
+std::unique_ptr<RowReader> make_png_reader(InputFile& file);
+std::unique_ptr<RowReader> make_pnm_reader(const InputFile& file);
+std::unique_ptr<RowReader> make_table_reader(const InputFile& file, const TableOptions& options);
 
 // Throws if the picture is empty or beyond the limits. Call it before allocating anything.
 void check_picture_size(const InputFile& file, uint64_t width, uint64_t height);
@@ -71,5 +73,30 @@ void fill_row(const LineFormat& format, std::span<std::byte> row, Value&& value)
     }
   });
 }
+
+class RowWriter {
+ public:
+  virtual ~RowWriter() = default;
+
+  // If this or commit() throws, the rows that did not fit are forgotten, and the next commit()
+  // needs no further space.
+  virtual void add(const ConstLines& lines) = 0;
+  // Makes the file whole with the rows so far. `description` differs from the first one by no more
+  // than max_summary_bytes.
+  virtual void commit(const Description& description) = 0;
+};
+
+// The file must outlive the writer.
+std::unique_ptr<RowWriter> make_tiff_writer(OutputFile& file, const StreamFormat& format,
+                                            Compression compression);
+std::unique_ptr<RowWriter> make_png_writer(OutputFile& file, const StreamFormat& format);
+std::unique_ptr<RowWriter> make_csv_writer(OutputFile& file, const StreamFormat& format);
+
+// Files hold rows without alpha or padding.
+constexpr size_t packed_bytes(const LineFormat& format) {
+  return format.width * format.colours() * format.sample_bytes();
+}
+
+void pack_row(const LineFormat& format, Bytes row, std::byte* packed);
 
 }  // namespace linescan

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "core/lscan/packet_reader.h"
+#include "core/lscan/packet_parser.h"
 
 #include <algorithm>
 
@@ -10,7 +10,7 @@
 
 namespace linescan::lscan {
 
-void PacketReader::append(Bytes bytes) {
+void PacketParser::append(Bytes bytes) {
   // Moving no more than has been read keeps the cost linear.
   if (read_ >= bytes_.size() - read_) {
     bytes_.erase(bytes_.begin(), bytes_.begin() + static_cast<ptrdiff_t>(read_));
@@ -19,7 +19,7 @@ void PacketReader::append(Bytes bytes) {
   bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
 }
 
-std::optional<Packet> PacketReader::next() {
+std::optional<Packet> PacketParser::next() {
   while (true) {
     skip(find_header(unread()));
     const std::optional<Header> header = parse_header(unread());
@@ -62,14 +62,14 @@ std::optional<Packet> PacketReader::next() {
   }
 }
 
-void PacketReader::skip(size_t count) {
+void PacketParser::skip(size_t count) {
   read_ += count;
   skipped_bytes_ += count;
   suspect_bytes_ -= std::min(suspect_bytes_, count);
   searching_ = searching_ || count > 0;
 }
 
-bool PacketReader::is_readable(const Header& header) const {
+bool PacketParser::is_readable(const Header& header) const {
   if (header.version == current_version && header.payload_bytes <= max_payload_bytes)
     return true;
   // Amid damage, this may be pixels that look like a header.
@@ -87,7 +87,7 @@ bool PacketReader::is_readable(const Header& header) const {
               "Have its writer put fewer rows in a packet.");
 }
 
-void PacketReader::skip_damaged(size_t packet_bytes) {
+void PacketParser::skip_damaged(size_t packet_bytes) {
   // With a header right behind it, the packet has kept its length and its inside is only pixels.
   // Otherwise the next packet may start inside it. The search there leaves out what an earlier
   // damaged packet covered, so that no byte fails more than two checksums.
@@ -97,7 +97,7 @@ void PacketReader::skip_damaged(size_t packet_bytes) {
   skip(count);
 }
 
-void PacketReader::check_is_lscan() const {
+void PacketParser::check_is_lscan() const {
   if (has_seen_header_ || (!closed_ && skipped_bytes_ <= header_bytes + max_payload_bytes))
     return;
   if (skipped_bytes_ == 0) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Rows of numbers for a CSV file.
+// Writes CSV: rows of numbers, and the table of a recording's records.
 #pragma once
 
 #include <array>
@@ -7,6 +7,7 @@
 #include <string>
 
 #include "core/files/file.h"
+#include "core/record.h"
 
 namespace linescan {
 
@@ -29,6 +30,21 @@ class CsvOutput {
  private:
   OutputFile& file_;
   std::string pending_;
+};
+
+// The records of a recording, one row for each stored line.
+class TimingTable {
+ public:
+  explicit TimingTable(const std::string& path);
+
+  // `row` counts within the picture that has the number `file`.
+  void add(const LineRecord& record, uint64_t file, uint64_t row);
+  void flush() { output_.flush(); }
+  void close();
+
+ private:
+  OutputFile file_;
+  CsvOutput output_;
 };
 
 }  // namespace linescan

@@ -9,14 +9,13 @@
 
 #include "core/bytes.h"
 #include "core/files/deflater.h"
-#include "core/files/encoder.h"
-#include "core/files/png/png_format.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 
 namespace linescan {
 namespace {
 
-constexpr size_t batch_bytes = size_t{256} << 10;
+constexpr size_t png_batch_bytes = size_t{256} << 10;
 
 void append_chunk(std::string& out, std::string_view type, Bytes data) {
   append_big_endian(out, data.size(), 4);
@@ -38,9 +37,9 @@ std::string file_end(uint32_t checksum) {
   return out;
 }
 
-class PngEncoder : public Encoder {
+class PngWriter : public RowWriter {
  public:
-  PngEncoder(OutputFile& file, const StreamFormat& format)
+  PngWriter(OutputFile& file, const StreamFormat& format)
       : file_(file),
         line_(format.line),
         description_(format.description),
@@ -57,7 +56,7 @@ class PngEncoder : public Encoder {
     for (size_t y = 0; y < lines.rows(); ++y) {
       pack_row(line_, lines.row(y), row_.data());
       filter_row();
-      if (batch_.size() >= batch_bytes)
+      if (batch_.size() >= png_batch_bytes)
         write_batch();
     }
   }
@@ -148,8 +147,8 @@ class PngEncoder : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_png_encoder(OutputFile& file, const StreamFormat& format) {
-  return std::make_unique<PngEncoder>(file, format);
+std::unique_ptr<RowWriter> make_png_writer(OutputFile& file, const StreamFormat& format) {
+  return std::make_unique<PngWriter>(file, format);
 }
 
 }  // namespace linescan

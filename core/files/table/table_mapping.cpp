@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "core/files/table/table_plan.h"
+#include "core/files/table/table_mapping.h"
 
 #include <glib.h>
 
@@ -62,49 +62,49 @@ Axis judge_axis(Numbers values, std::string_view label, std::span<const double> 
   return {looks_right ? Axis::Evidence::values : Axis::Evidence::none, std::move(values)};
 }
 
-class Planner {
+class TableMapper {
  public:
-  Planner(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
-          const TableOptions& options)
+  TableMapper(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
+              const TableOptions& options)
       : file_(file), syntax_(syntax), survey_(survey), options_(options), columns_(syntax.columns) {
     heading_.parse(survey.preamble.heading, syntax.dialect);
   }
 
-  TablePlan plan() {
+  TableMapping map() {
     if (const auto stored = from_table_comments(survey_.preamble.comments, columns_.size())) {
       survey_.preamble.check_heading();
-      plan_.first_row = has_wavelength_row(StreamInfo(*stored)) ? 1 : 0;
-      plan_.info.format = *stored;
+      mapping_.first_row = has_wavelength_row(StreamInfo(*stored)) ? 1 : 0;
+      mapping_.info.format = *stored;
       const LineFormat& line = stored->line;
       // The numbers may have been edited since.
-      if (!survey_.holds_counts(plan_.first_row, 0))
-        plan_.info.format.line.pixels = pixel_format(line.is_colour(), sizeof(float));
-      plan_.info.height = survey_.rows - std::min(survey_.rows, plan_.first_row);
-      check_picture_size(file_, line.width, plan_.info.height);
-      return plan_;
+      if (!survey_.holds_counts(mapping_.first_row, 0))
+        mapping_.info.format.line.pixels = pixel_format(line.is_colour(), sizeof(float));
+      mapping_.info.height = survey_.rows - std::min(survey_.rows, mapping_.first_row);
+      check_picture_size(file_, line.width, mapping_.info.height);
+      return mapping_;
     }
     skip_indices();
-    plan_.axis_columns = find_later_axes();
-    const bool has_later_axes = !plan_.axis_columns.empty();
+    mapping_.axis_columns = find_later_axes();
+    const bool has_later_axes = !mapping_.axis_columns.empty();
     const Numbers wavelengths = has_later_axes ? read_later_axes() : choose_axis();
     if (!heading_is_used_ && !names_wavelengths(heading_of(0)))
       survey_.preamble.check_heading();
 
     const bool holds_counts = has_later_axes
                                   ? others_hold_counts_
-                                  : survey_.holds_counts(plan_.first_row, plan_.first_column);
-    plan_.info.format.line = {holds_counts ? PixelFormat::gray16 : PixelFormat::gray_float,
-                              plan_.by_columns ? rows() : columns()};
-    plan_.info.height = plan_.by_columns ? columns() : rows();
-    check_picture_size(file_, plan_.info.format.line.width, plan_.info.height);
+                                  : survey_.holds_counts(mapping_.first_row, mapping_.first_column);
+    mapping_.info.format.line = {holds_counts ? PixelFormat::gray16 : PixelFormat::gray_float,
+                                 mapping_.by_columns ? rows() : columns()};
+    mapping_.info.height = mapping_.by_columns ? columns() : rows();
+    check_picture_size(file_, mapping_.info.format.line.width, mapping_.info.height);
     describe(wavelengths);
-    return plan_;
+    return mapping_;
   }
 
  private:
-  size_t rows() const { return survey_.rows - plan_.first_row; }
+  size_t rows() const { return survey_.rows - mapping_.first_row; }
   size_t columns() const {
-    return columns_.size() - plan_.first_column - plan_.axis_columns.size();
+    return columns_.size() - mapping_.first_column - mapping_.axis_columns.size();
   }
   std::string_view heading_of(size_t column) const {
     return heading_.cell(columns_.first + column);
@@ -112,7 +112,7 @@ class Planner {
 
   Numbers row(size_t y) const {
     const Numbers& all = survey_.first_rows[y];
-    return {all.data() + std::min(plan_.first_column, all.size()), all.data() + all.size()};
+    return {all.data() + std::min(mapping_.first_column, all.size()), all.data() + all.size()};
   }
 
   // The numbers that end the heading, as in "time,400.0,400.5".
@@ -135,12 +135,12 @@ class Planner {
     if (columns() > 1 && survey_.first_columns[0].size() == survey_.rows &&
         counts_up(survey_.first_columns[0]) &&
         (is_unnamed || names_pixels(label) || names_lines(label))) {
-      plan_.first_column = 1;
+      mapping_.first_column = 1;
       if (names_pixels(label) && rows() > 1)
         hint_ = TableLayout::columns;
     }
     if (rows() > 1 && names_pixels(survey_.labels[0]) && counts_up(survey_.first_rows[0])) {
-      plan_.first_row = 1;
+      mapping_.first_row = 1;
       hint_ = TableLayout::rows;
     }
   }
@@ -169,15 +169,15 @@ class Planner {
     if (heading_.size() != columns_.end || options_.axis == TableAxis::none ||
         options_.layout == TableLayout::rows)
       return axes;
-    for (size_t column = plan_.first_column; column < columns_.size(); ++column) {
+    for (size_t column = mapping_.first_column; column < columns_.size(); ++column) {
       if (has_word(heading_of(column), {"wavelength"}) && !has_digit(heading_of(column)))
         axes.push_back(column);
     }
-    if (axes.empty() || axes.back() == plan_.first_column)
+    if (axes.empty() || axes.back() == mapping_.first_column)
       return {};
     // Times or wavenumbers would be played as a spectrum.
-    if (axes[0] > plan_.first_column && rows() > 2 &&
-        is_even_ramp(survey_.first_columns[plan_.first_column])) {
+    if (axes[0] > mapping_.first_column && rows() > 2 &&
+        is_even_ramp(survey_.first_columns[mapping_.first_column])) {
       throw file_.format_error(text("has wavelengths in column ", columns_.first + axes[0] + 1,
                                     ", behind what may be another axis."),
                                "Put the wavelengths first, and only spectra after them.");
@@ -187,15 +187,15 @@ class Planner {
 
   // The survey knows only the first columns, so this takes another pass.
   Numbers read_later_axes() {
-    plan_.by_columns = true;
-    plan_.first_row = 0;
+    mapping_.by_columns = true;
+    mapping_.first_row = 0;
     check_picture_size(file_, survey_.rows, columns());
-    const std::vector<size_t>& axes = plan_.axis_columns;
+    const std::vector<size_t>& axes = mapping_.axis_columns;
     Numbers wavelengths;
     TableRows table(file_, syntax_);
     while (const TableRow* const row = table.next()) {
       wavelengths.push_back(row->number(columns_.first + axes[0]));
-      for (size_t column = plan_.first_column; column < columns_.size(); ++column) {
+      for (size_t column = mapping_.first_column; column < columns_.size(); ++column) {
         const double number = row->number(columns_.first + column);
         if (!std::binary_search(axes.begin(), axes.end(), column)) {
           others_hold_counts_ = others_hold_counts_ && is_count(number);
@@ -212,8 +212,8 @@ class Planner {
 
   // Returns the wavelengths, if there are any, and takes them out of the pixels.
   Numbers choose_axis() {
-    const size_t x = plan_.first_column;
-    const size_t y = plan_.first_row;
+    const size_t x = mapping_.first_column;
+    const size_t y = mapping_.first_row;
     Axis across = judge_axis(row(y), survey_.labels[y], row(y + 1));
     Axis down;
     if (y == 0 && survey_.first_columns[x].size() == survey_.rows)
@@ -222,23 +222,24 @@ class Planner {
     if (Numbers numbers = heading_numbers();
         down.evidence == Axis::Evidence::none && heading_holds_wavelengths(numbers)) {
       heading_is_used_ = true;
-      plan_.first_column = columns_.size() - numbers.size();
+      mapping_.first_column = columns_.size() - numbers.size();
       return options_.axis == TableAxis::none ? Numbers{} : numbers;
     }
 
     if (options_.axis == TableAxis::none)
       across = down = {};
-    plan_.by_columns = choose_layout(across, down) == TableLayout::columns;
-    const Axis& axis = plan_.by_columns ? down : across;
+    mapping_.by_columns = choose_layout(across, down) == TableLayout::columns;
+    const Axis& axis = mapping_.by_columns ? down : across;
     if (axis.evidence == Axis::Evidence::none && options_.axis != TableAxis::wavelengths)
       return {};
-    ++(plan_.by_columns ? plan_.first_column : plan_.first_row);
+    ++(mapping_.by_columns ? mapping_.first_column : mapping_.first_row);
     constexpr size_t convincing_count = 64;
     if (axis.evidence == Axis::Evidence::values && options_.axis == TableAxis::automatic &&
         axis.values.size() < convincing_count) {
-      plan_.info.warning = text("The first ", plan_.by_columns ? "column" : "row", " of \"",
-                                file_.name(), "\" is taken for wavelengths. If it holds pixels, ",
-                                "set linefilesrc's table-axis to none.");
+      mapping_.info.warning =
+          text("The first ", mapping_.by_columns ? "column" : "row", " of \"", file_.name(),
+               "\" is taken for wavelengths. If it holds pixels, ",
+               "set linefilesrc's table-axis to none.");
     }
     return axis.values;
   }
@@ -264,10 +265,10 @@ class Planner {
     if (wavelengths.empty())
       return;
     if (const auto polynomial = fit_wavelengths(wavelengths)) {
-      plan_.info.format.description.set(field::wavelengths, *polynomial);
+      mapping_.info.format.description.set(field::wavelengths, *polynomial);
     } else if (wavelengths.size() > 1) {
-      plan_.info.warning = text("The wavelengths in \"", file_.name(),
-                                "\" follow no smooth curve, so the lines go without them.");
+      mapping_.info.warning = text("The wavelengths in \"", file_.name(),
+                                   "\" follow no smooth curve, so the lines go without them.");
     }
   }
 
@@ -282,14 +283,14 @@ class Planner {
   bool others_hold_counts_ = true;
   // What an index of pixels says of the layout.
   TableLayout hint_ = TableLayout::automatic;
-  TablePlan plan_;
+  TableMapping mapping_;
 };
 
 }  // namespace
 
-TablePlan plan_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
-                     const TableOptions& options) {
-  return Planner(file, syntax, survey, options).plan();
+TableMapping map_table(const InputFile& file, const TableSyntax& syntax, const TableSurvey& survey,
+                       const TableOptions& options) {
+  return TableMapper(file, syntax, survey, options).map();
 }
 
 }  // namespace linescan

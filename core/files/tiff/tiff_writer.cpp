@@ -12,7 +12,7 @@
 #include <cmath>
 
 #include "core/bytes.h"
-#include "core/files/encoder.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_strips.h"
 
@@ -102,9 +102,9 @@ class Directory {
   std::vector<Entry> entries_;
 };
 
-class TiffEncoder : public Encoder {
+class TiffWriter : public RowWriter {
  public:
-  TiffEncoder(OutputFile& file, const StreamFormat& format, Compression compression)
+  TiffWriter(OutputFile& file, const StreamFormat& format, Compression compression)
       : file_(file),
         line_(format.line),
         is_compressed_(compression == Compression::deflate),
@@ -180,9 +180,9 @@ class TiffEncoder : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_tiff_encoder(OutputFile& file, const StreamFormat& format,
-                                           Compression compression) {
-  return std::make_unique<TiffEncoder>(file, format, compression);
+std::unique_ptr<RowWriter> make_tiff_writer(OutputFile& file, const StreamFormat& format,
+                                            Compression compression) {
+  return std::make_unique<TiffWriter>(file, format, compression);
 }
 
 }  // namespace linescan

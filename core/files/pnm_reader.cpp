@@ -2,8 +2,7 @@
 // Netpbm's bitmaps, grey and colour pictures: P1 to P3 as text, P4 to P6 as bytes.
 #include <glib.h>
 
-#include "core/files/byte_reader.h"
-#include "core/files/decoder.h"
+#include "core/files/formats.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -13,9 +12,9 @@ bool is_blank(int byte) {
   return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
-class PnmDecoder : public Decoder {
+class PnmReader : public RowReader {
  public:
-  explicit PnmDecoder(const InputFile& file) : file_(file), bytes_(file, 1) {
+  explicit PnmReader(const InputFile& file) : file_(file), bytes_(file, 1) {
     const int kind = bytes_.get() - '0';
     is_text_ = kind <= 3;
     is_bitmap_ = kind % 3 == 1;
@@ -116,8 +115,8 @@ class PnmDecoder : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_pnm_decoder(const InputFile& file) {
-  return std::make_unique<PnmDecoder>(file);
+std::unique_ptr<RowReader> make_pnm_reader(const InputFile& file) {
+  return std::make_unique<PnmReader>(file);
 }
 
 }  // namespace linescan

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/files/decoder.h"
+#include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_planes.h"
 #include "core/text.h"
@@ -34,9 +34,9 @@ unsigned load_bits(Bytes row, size_t index, size_t bits) {
   return window >> (7 - (end - 1) % 8) & ((1U << bits) - 1);
 }
 
-class TiffDecoder : public Decoder {
+class TiffReader : public RowReader {
  public:
-  explicit TiffDecoder(InputFile& file)
+  explicit TiffReader(InputFile& file)
       : file_(file),
         tiff_(file),
         bits_(tiff_.field<uint16_t>(TIFFTAG_BITSPERSAMPLE)),
@@ -195,8 +195,8 @@ class TiffDecoder : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_tiff_decoder(InputFile& file) {
-  return std::make_unique<TiffDecoder>(file);
+std::unique_ptr<RowReader> make_tiff_reader(InputFile& file) {
+  return std::make_unique<TiffReader>(file);
 }
 
 }  // namespace linescan

@@ -14,7 +14,7 @@ struct Packet {
   Bytes payload;
 };
 
-class PacketReader {
+class PacketParser {
  public:
   // Ends the life of earlier packets' payloads.
   void append(Bytes bytes);
