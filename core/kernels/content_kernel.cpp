@@ -33,8 +33,8 @@ struct MirroredLimit<float> {
 };
 
 template <typename Sample, size_t Channels>
-[[gnu::always_inline]] inline size_t count_beyond_twin(const std::byte* pixels, size_t count,
-                                                       float level, bool below) {
+[[gnu::always_inline]] inline size_t count_beyond_scalar(const std::byte* pixels, size_t count,
+                                                         float level, bool below) {
   const auto* const samples = reinterpret_cast<const Sample*>(pixels);
   const MirroredLimit<Sample> limit(level, below);
   uint32_t total = 0;
@@ -52,7 +52,7 @@ template <typename Sample, size_t Channels>
 size_t count_beyond_orc(const std::byte* pixels, size_t count, float level, bool below) {
   // ORC has no elements of 3 or 16 bytes.
   if (Channels * sizeof(Sample) == 3 || Channels * sizeof(Sample) == 16)
-    return count_beyond_twin<Sample, Channels>(pixels, count, level, below);
+    return count_beyond_scalar<Sample, Channels>(pixels, count, level, below);
 
   const auto [mirror, limit] = MirroredLimit<Sample>(level, below);
   std::array<uint32_t, 1024> beyond;
@@ -75,7 +75,7 @@ size_t count_beyond_orc(const std::byte* pixels, size_t count, float level, bool
 
 template <typename Sample, size_t Channels>
 constexpr Kernel<CountBeyond> count_beyond_of =
-    make_kernel<count_beyond_twin<Sample, Channels>>(count_beyond_orc<Sample, Channels>);
+    make_kernel<count_beyond_scalar<Sample, Channels>>(count_beyond_orc<Sample, Channels>);
 
 }  // namespace
 

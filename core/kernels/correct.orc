@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The twins of these programs are in correct_kernels.cpp.
+# The scalar implementations of these programs are in correct_kernels.cpp.
 
 .function linescan_orc_dark_flat_u8
 .dest 1 out uint8_t

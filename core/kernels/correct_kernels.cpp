@@ -60,8 +60,8 @@ template <typename Sample, bool HasFraction>
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void dark_flat_twin(std::span<Sample> out, const Sample* in,
-                                                  DarkFlatTerms terms) {
+[[gnu::always_inline]] inline void dark_flat_scalar(std::span<Sample> out, const Sample* in,
+                                                    DarkFlatTerms terms) {
   if (!terms.upcoming)
     terms.upcoming = reinterpret_cast<const std::byte*>(in);
   if (std::is_integral_v<Sample> && terms.pedestal != std::floor(terms.pedestal))
@@ -89,11 +89,11 @@ void dark_flat_orc(std::span<Sample> out, const Sample* in, const DarkFlatTerms&
 }
 
 template <typename Sample>
-constexpr auto compiled_dark_flat = make_kernel<dark_flat_twin<Sample>>(dark_flat_orc<Sample>);
+constexpr auto compiled_dark_flat = make_kernel<dark_flat_scalar<Sample>>(dark_flat_orc<Sample>);
 
-// The twin does what the written-out vectors leave.
+// The scalar implementation does what the written-out vectors leave.
 template <auto Vectors, KernelPath Path>
-void dark_flat_words(std::span<uint16_t> out, const uint16_t* in, const DarkFlatTerms& terms) {
+void flat_field_u16(std::span<uint16_t> out, const uint16_t* in, const DarkFlatTerms& terms) {
   const size_t done = terms.pedestal == 0 ? Vectors(out, in, terms) : 0;
   if (done == out.size())
     return;
@@ -123,12 +123,12 @@ template <typename Sample, typename... More>
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void sum_read_twin(std::span<uint32_t> sum, const Sample* in) {
+[[gnu::always_inline]] inline void sum_read_scalar(std::span<uint32_t> sum, const Sample* in) {
   sum_reads_loop(sum.data(), sum.size(), in);
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void sum_batch_twin(std::span<uint32_t> sum, ReadBatch<Sample> in) {
+[[gnu::always_inline]] inline void sum_batch_scalar(std::span<uint32_t> sum, ReadBatch<Sample> in) {
   sum_reads_loop(sum.data(), sum.size(), in[0], in[1], in[2], in[3]);
 }
 
@@ -158,8 +158,8 @@ uint32_t reciprocal_of(uint32_t count) {
 constexpr uint32_t most_reads_as_float = 32;
 
 template <typename Sample>
-[[gnu::always_inline]] inline void take_mean_twin(std::span<Sample> out, uint32_t* sum,
-                                                  const Sample* last, uint32_t count) {
+[[gnu::always_inline]] inline void take_mean_scalar(std::span<Sample> out, uint32_t* sum,
+                                                    const Sample* last, uint32_t count) {
   const uint32_t half = count / 2;
   if (count <= most_reads_as_float) {
     const float offset = static_cast<float>(half) + 0.5F;
@@ -189,7 +189,8 @@ void take_mean_orc(std::span<Sample> out, uint32_t* sum, const Sample* last, uin
     linescan_orc_take_mean_u8(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
 }
 
-[[gnu::always_inline]] inline void sum_ramp_read_twin(const RampSums& sums, const RampRead& read) {
+[[gnu::always_inline]] inline void sum_ramp_read_scalar(const RampSums& sums,
+                                                        const RampRead& read) {
   const auto [count, sum, moment] = sums;
   const auto [levels, first_levels, index, time, limit] = read;
   for (size_t i = 0; i < count.size(); ++i) {
@@ -215,8 +216,8 @@ const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark
   if constexpr (sizeof(Sample) == 2) {
     static constexpr decltype(compiled_dark_flat<Sample>) kernel{
         {compiled_dark_flat<Sample>.paths[0], dark_flat_orc<Sample>,
-         dark_flat_words<dark_flat_words_avx2, KernelPath::avx2>,
-         dark_flat_words<dark_flat_words_avx512, KernelPath::avx512>}};
+         flat_field_u16<flat_field_u16_avx2, KernelPath::avx2>,
+         flat_field_u16<flat_field_u16_avx512, KernelPath::avx512>}};
     return kernel;
   } else {
     return compiled_dark_flat<Sample>;
@@ -225,24 +226,24 @@ const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark
 
 template <typename Sample>
 const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
-  static constexpr auto kernel = make_kernel<sum_read_twin<Sample>>(sum_read_orc<Sample>);
+  static constexpr auto kernel = make_kernel<sum_read_scalar<Sample>>(sum_read_orc<Sample>);
   return kernel;
 }
 
 template <typename Sample>
 const Kernel<void(std::span<uint32_t>, ReadBatch<Sample>)>& sum_batch_kernel() {
-  static constexpr auto kernel = make_kernel<sum_batch_twin<Sample>>(sum_batch_orc<Sample>);
+  static constexpr auto kernel = make_kernel<sum_batch_scalar<Sample>>(sum_batch_orc<Sample>);
   return kernel;
 }
 
 template <typename Sample>
 const Kernel<void(std::span<Sample>, uint32_t*, const Sample*, uint32_t)>& take_mean_kernel() {
-  static constexpr auto kernel = make_kernel<take_mean_twin<Sample>>(take_mean_orc<Sample>);
+  static constexpr auto kernel = make_kernel<take_mean_scalar<Sample>>(take_mean_orc<Sample>);
   return kernel;
 }
 
 const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
-  static constexpr auto kernel = make_kernel<sum_ramp_read_twin>(sum_ramp_read_orc);
+  static constexpr auto kernel = make_kernel<sum_ramp_read_scalar>(sum_ramp_read_orc);
   return kernel;
 }
 

@@ -18,12 +18,12 @@ constexpr int32_t unit_weight = 1 << weight_bits;
 constexpr int32_t mid_scale = 32768;
 
 template <size_t Count>
-struct WordTaps {
+struct FixedPointTaps {
   std::array<const uint16_t*, Count> from;
   std::array<int16_t, Count> weights;
 
   // Rounds the running sum, so that the weights add up to exactly 1 and an even level stays.
-  [[gnu::always_inline]] explicit WordTaps(const FirTaps& taps) {
+  [[gnu::always_inline]] explicit FixedPointTaps(const FirTaps& taps) {
     float sum = 0;
     int32_t before = 0;
     for (size_t tap = 0; tap < Count; ++tap) {
@@ -43,8 +43,8 @@ struct WordTaps {
 };
 
 template <size_t Count>
-void mix_words_twin(std::byte* out, const FirTaps& given, size_t samples) {
-  const WordTaps<Count> taps(given);
+void fir_u16_scalar(std::byte* out, const FirTaps& given, size_t samples) {
+  const FixedPointTaps<Count> taps(given);
   auto* __restrict const to = reinterpret_cast<uint16_t*>(out);
   for (size_t i = 0; i < samples; ++i) {
     int32_t sum = unit_weight / 2;
@@ -55,8 +55,8 @@ void mix_words_twin(std::byte* out, const FirTaps& given, size_t samples) {
 }
 
 template <size_t Count>
-void mix_words_orc(std::byte* out, const FirTaps& given, size_t samples) {
-  const auto [from, weights] = WordTaps<Count>(given);
+void fir_u16_orc(std::byte* out, const FirTaps& given, size_t samples) {
+  const auto [from, weights] = FixedPointTaps<Count>(given);
   auto* const to = reinterpret_cast<uint16_t*>(out);
   if constexpr (Count == 2) {
     linescan_orc_mix2_u16(to, from[0], from[1], weights[0], weights[1], samples);
@@ -82,11 +82,11 @@ size_t samples_to_boundary(const std::byte* out, size_t lanes) {
 
 template <size_t Count>
 LINESCAN_TARGET("avx2")
-void mix_words_avx2(std::byte* out, const FirTaps& given, size_t samples) {
+void fir_u16_avx2(std::byte* out, const FirTaps& given, size_t samples) {
   constexpr size_t lanes = 16;
   if (samples < lanes)
-    return mix_words_twin<Count>(out, given, samples);
-  const WordTaps<Count> taps(given);
+    return fir_u16_scalar<Count>(out, given, samples);
+  const FixedPointTaps<Count> taps(given);
   const __m256i sign = _mm256_set1_epi16(INT16_MIN);
   for (size_t next = 0, step = samples_to_boundary(out, lanes); next < samples;
        next += std::exchange(step, lanes)) {
@@ -111,13 +111,13 @@ void mix_words_avx2(std::byte* out, const FirTaps& given, size_t samples) {
 
 template <size_t Count>
 LINESCAN_TARGET(LINESCAN_AVX512)
-void mix_words_avx512(std::byte* out, const FirTaps& given, size_t samples) {
+void fir_u16_avx512(std::byte* out, const FirTaps& given, size_t samples) {
   constexpr size_t lanes = 32;
   // GCC 12 takes the unmasked shift's unused operand for an uninitialised one.
   constexpr __mmask16 all = 0xffff;
   if (samples < lanes)
-    return mix_words_avx2<Count>(out, given, samples);
-  const WordTaps<Count> taps(given);
+    return fir_u16_avx2<Count>(out, given, samples);
+  const FixedPointTaps<Count> taps(given);
   const __m512i sign = _mm512_set1_epi16(INT16_MIN);
   for (size_t next = 0, step = samples_to_boundary(out, lanes); next < samples;
        next += std::exchange(step, lanes)) {
@@ -140,12 +140,12 @@ void mix_words_avx512(std::byte* out, const FirTaps& given, size_t samples) {
 
 template <size_t Count>
 constexpr Kernel<MixKernel> fir_u16{
-    {mix_words_twin<Count>, mix_words_orc<Count>, mix_words_avx2<Count>, mix_words_avx512<Count>}};
+    {fir_u16_scalar<Count>, fir_u16_orc<Count>, fir_u16_avx2<Count>, fir_u16_avx512<Count>}};
 
 #else
 
 template <size_t Count>
-constexpr Kernel<MixKernel> fir_u16{{mix_words_twin<Count>, mix_words_orc<Count>}};
+constexpr Kernel<MixKernel> fir_u16{{fir_u16_scalar<Count>, fir_u16_orc<Count>}};
 
 #endif
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The weighted sum of 16-bit samples, in fixed point. x86 multiplies and adds pairs of words in one
 // instruction, which is three times as fast as floats but which compilers do not find. So the AVX2
-// and AVX-512 paths are written out here. They give the same pixels as the twin.
+// and AVX-512 paths are written out here. They give the same pixels as the scalar implementation.
 #pragma once
 
 #include "core/kernels/geometry_kernels.h"

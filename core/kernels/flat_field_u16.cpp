@@ -34,8 +34,8 @@ inline __m512i corrected_16(const uint16_t* in, const float* dark, const float* 
 }  // namespace
 
 LINESCAN_TARGET("avx2")
-size_t dark_flat_words_avx2(std::span<uint16_t> out, const uint16_t* in,
-                            const DarkFlatTerms& terms) {
+size_t flat_field_u16_avx2(std::span<uint16_t> out, const uint16_t* in,
+                           const DarkFlatTerms& terms) {
   constexpr size_t lanes = 16;
   const __m256i highest_valid = _mm256_set1_epi16(static_cast<int16_t>(terms.highest_valid));
   const __m256i full = _mm256_set1_epi16(-1);
@@ -60,8 +60,8 @@ size_t dark_flat_words_avx2(std::span<uint16_t> out, const uint16_t* in,
 }
 
 LINESCAN_TARGET(LINESCAN_AVX512)
-size_t dark_flat_words_avx512(std::span<uint16_t> out, const uint16_t* in,
-                              const DarkFlatTerms& terms) {
+size_t flat_field_u16_avx512(std::span<uint16_t> out, const uint16_t* in,
+                             const DarkFlatTerms& terms) {
   constexpr size_t lanes = 32;
   const __m512i highest_valid = _mm512_set1_epi16(static_cast<int16_t>(terms.highest_valid));
   const __m512i full = _mm512_set1_epi16(-1);
@@ -86,11 +86,11 @@ size_t dark_flat_words_avx512(std::span<uint16_t> out, const uint16_t* in,
 
 #else
 
-size_t dark_flat_words_avx2(std::span<uint16_t>, const uint16_t*, const DarkFlatTerms&) {
+size_t flat_field_u16_avx2(std::span<uint16_t>, const uint16_t*, const DarkFlatTerms&) {
   return 0;
 }
 
-size_t dark_flat_words_avx512(std::span<uint16_t>, const uint16_t*, const DarkFlatTerms&) {
+size_t flat_field_u16_avx512(std::span<uint16_t>, const uint16_t*, const DarkFlatTerms&) {
   return 0;
 }
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The twins of these programs are in content_kernel.cpp.
+# The scalar implementations of these programs are in content_kernel.cpp.
 
 .function linescan_orc_mark_beyond_gray8
 .dest 4 beyond uint32_t

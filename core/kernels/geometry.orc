@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The twins in geometry_kernels.cpp and fir_u16.cpp say what each program does.
+# The scalar implementations in geometry_kernels.cpp and fir_u16.cpp say what each program does.
 
 .function linescan_orc_mix4_u8
 .dest 1 out uint8_t
@@ -357,7 +357,7 @@ mulf term, term, share
 addf sum, sum, term
 copyl out, sum
 
-.function linescan_orc_relevel_u8
+.function linescan_orc_apply_gain_offset_u8
 .dest 1 out uint8_t
 .source 1 in uint8_t
 .source 4 gain float
@@ -378,7 +378,7 @@ convsuswb level, word
 cmpeqb clipped, in, -1
 orb out, level, clipped
 
-.function linescan_orc_relevel_u16
+.function linescan_orc_apply_gain_offset_u16
 .dest 2 out uint16_t
 .source 2 in uint16_t
 .source 4 gain float
@@ -396,7 +396,7 @@ convsuslw level, sum
 cmpeqw clipped, in, -1
 orw out, level, clipped
 
-.function linescan_orc_relevel_f32
+.function linescan_orc_apply_gain_offset_f32
 .dest 4 out float
 .source 4 in float
 .source 4 gain float

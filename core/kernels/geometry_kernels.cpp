@@ -34,7 +34,7 @@ auto program_for(Programs... programs) {
 }
 
 template <typename Sample, size_t... Tap>
-[[gnu::always_inline]] inline void mix_twin(std::byte* out, const FirTaps& taps, size_t samples) {
+[[gnu::always_inline]] inline void mix_scalar(std::byte* out, const FirTaps& taps, size_t samples) {
   Sample* __restrict const to = as<Sample>(out);
   const FirTaps local = taps;
   for (size_t i = 0; i < samples; ++i) {
@@ -55,11 +55,11 @@ void mix_orc(std::byte* out, const FirTaps& taps, size_t samples) {
 }
 
 template <typename Sample, size_t... Tap>
-constexpr auto mix_kernel = make_kernel<mix_twin<Sample, Tap...>>(mix_orc<Sample, Tap...>);
+constexpr auto mix_kernel = make_kernel<mix_scalar<Sample, Tap...>>(mix_orc<Sample, Tap...>);
 
 template <typename Sample>
-[[gnu::always_inline]] inline void accumulate_twin(float* __restrict sum, const std::byte* in,
-                                                   size_t samples) {
+[[gnu::always_inline]] inline void accumulate_scalar(float* __restrict sum, const std::byte* in,
+                                                     size_t samples) {
   for (size_t i = 0; i < samples; ++i)
     sum[i] += static_cast<float>(as<Sample>(in)[i]);
 }
@@ -71,8 +71,8 @@ void accumulate_orc(float* sum, const std::byte* in, size_t samples) {
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void take_sum_twin(std::byte* __restrict out, const float* sum,
-                                                 float scale, size_t samples) {
+[[gnu::always_inline]] inline void take_sum_scalar(std::byte* __restrict out, const float* sum,
+                                                   float scale, size_t samples) {
   for (size_t i = 0; i < samples; ++i)
     as<Sample>(out)[i] = rounded_sample<Sample>(sum[i] * scale);
 }
@@ -84,9 +84,9 @@ void take_sum_orc(std::byte* out, const float* sum, float scale, size_t samples)
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void fade_twin(std::byte* __restrict out, const std::byte* from,
-                                             const std::byte* to, const float* share,
-                                             size_t samples) {
+[[gnu::always_inline]] inline void fade_scalar(std::byte* __restrict out, const std::byte* from,
+                                               const std::byte* to, const float* share,
+                                               size_t samples) {
   for (size_t i = 0; i < samples; ++i) {
     const float start = as<Sample>(from)[i];
     as<Sample>(out)[i] = rounded_sample<Sample>(start + (as<Sample>(to)[i] - start) * share[i]);
@@ -101,9 +101,9 @@ void fade_orc(std::byte* out, const std::byte* from, const std::byte* to, const 
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void relevel_twin(std::byte* __restrict out, const std::byte* in,
-                                                const float* gain, const float* offset,
-                                                size_t samples) {
+[[gnu::always_inline]] inline void apply_gain_offset_scalar(std::byte* __restrict out,
+                                                            const std::byte* in, const float* gain,
+                                                            const float* offset, size_t samples) {
   for (size_t i = 0; i < samples; ++i) {
     const Sample value = as<Sample>(in)[i];
     Sample level = rounded_sample<Sample>(value * gain[i] + offset[i]);
@@ -114,26 +114,27 @@ template <typename Sample>
 }
 
 template <typename Sample>
-void relevel_orc(std::byte* out, const std::byte* in, const float* gain, const float* offset,
-                 size_t samples) {
-  program_for<Sample>(linescan_orc_relevel_u8, linescan_orc_relevel_u16, linescan_orc_relevel_f32)(
-      as<Sample>(out), as<Sample>(in), gain, offset, samples);
+void apply_gain_offset_orc(std::byte* out, const std::byte* in, const float* gain,
+                           const float* offset, size_t samples) {
+  program_for<Sample>(linescan_orc_apply_gain_offset_u8, linescan_orc_apply_gain_offset_u16,
+                      linescan_orc_apply_gain_offset_f32)(as<Sample>(out), as<Sample>(in), gain,
+                                                          offset, samples);
 }
 
 template <size_t PixelBytes>
-[[gnu::always_inline]] inline void mirror_twin(std::byte* __restrict out, const std::byte* in,
-                                               size_t pixels) {
+[[gnu::always_inline]] inline void mirror_scalar(std::byte* __restrict out, const std::byte* in,
+                                                 size_t pixels) {
   for (size_t x = 0; x < pixels; ++x)
     std::memcpy(out + x * PixelBytes, in + (pixels - 1 - x) * PixelBytes, PixelBytes);
 }
 
 // ORC cannot walk an array backwards.
 template <size_t PixelBytes>
-constexpr auto mirror_kernel = make_kernel<mirror_twin<PixelBytes>>(mirror_twin<PixelBytes>);
+constexpr auto mirror_kernel = make_kernel<mirror_scalar<PixelBytes>>(mirror_scalar<PixelBytes>);
 
 template <typename Sample>
-[[gnu::always_inline]] inline void split_twin(std::array<std::byte*, 3> planes, const std::byte* in,
-                                              size_t pixels) {
+[[gnu::always_inline]] inline void split_scalar(std::array<std::byte*, 3> planes,
+                                                const std::byte* in, size_t pixels) {
   Sample* __restrict const red = as<Sample>(planes[0]);
   Sample* __restrict const green = as<Sample>(planes[1]);
   Sample* __restrict const blue = as<Sample>(planes[2]);
@@ -145,21 +146,21 @@ template <typename Sample>
   }
 }
 
-// ORC has no elements of 3 or 16 bytes, so the twin moves those.
+// ORC has no elements of 3 or 16 bytes, so the scalar implementation moves those.
 template <typename Sample>
 void split_orc(std::array<std::byte*, 3> planes, const std::byte* in, size_t pixels) {
   if constexpr (sizeof(Sample) == 2) {
     linescan_orc_split_rgba16(as<Sample>(planes[0]), as<Sample>(planes[1]), as<Sample>(planes[2]),
                               as<Sample>(in), pixels);
   } else {
-    split_twin<Sample>(planes, in, pixels);
+    split_scalar<Sample>(planes, in, pixels);
   }
 }
 
 template <typename Sample>
-[[gnu::always_inline]] inline void merge_twin(std::byte* __restrict out,
-                                              std::array<const std::byte*, 3> planes,
-                                              size_t pixels) {
+[[gnu::always_inline]] inline void merge_scalar(std::byte* __restrict out,
+                                                std::array<const std::byte*, 3> planes,
+                                                size_t pixels) {
   const Sample* const red = as<Sample>(planes[0]);
   const Sample* const green = as<Sample>(planes[1]);
   const Sample* const blue = as<Sample>(planes[2]);
@@ -191,7 +192,7 @@ void merge_orc(std::byte* out, std::array<const std::byte*, 3> planes, size_t pi
       return;
     }
   }
-  merge_twin<Sample>(out, planes, pixels);
+  merge_scalar<Sample>(out, planes, pixels);
 }
 
 }  // namespace
@@ -205,14 +206,15 @@ GeometryKernels::GeometryKernels(const LineFormat& format, KernelPath path)
       MixKernel* const four = mix_kernel<Sample, 0, 1, 2, 3>[path];
       mixers = {four, four, mix_kernel<Sample, 0, 1, 2, 3, 4, 5>[path]};
     }
-    accumulate = make_kernel<accumulate_twin<Sample>>(accumulate_orc<Sample>)[path];
-    take_sum = make_kernel<take_sum_twin<Sample>>(take_sum_orc<Sample>)[path];
-    fade = make_kernel<fade_twin<Sample>>(fade_orc<Sample>)[path];
-    relevel = make_kernel<relevel_twin<Sample>>(relevel_orc<Sample>)[path];
+    accumulate = make_kernel<accumulate_scalar<Sample>>(accumulate_orc<Sample>)[path];
+    take_sum = make_kernel<take_sum_scalar<Sample>>(take_sum_orc<Sample>)[path];
+    fade = make_kernel<fade_scalar<Sample>>(fade_orc<Sample>)[path];
+    apply_gain_offset =
+        make_kernel<apply_gain_offset_scalar<Sample>>(apply_gain_offset_orc<Sample>)[path];
     mirror = format.is_colour() ? mirror_kernel<sizeof(Sample) * colour_channels<Sample>>[path]
                                 : mirror_kernel<sizeof(Sample)>[path];
-    split = make_kernel<split_twin<Sample>>(split_orc<Sample>)[path];
-    merge = make_kernel<merge_twin<Sample>>(merge_orc<Sample>)[path];
+    split = make_kernel<split_scalar<Sample>>(split_orc<Sample>)[path];
+    merge = make_kernel<merge_scalar<Sample>>(merge_orc<Sample>)[path];
   });
 }
 

@@ -64,8 +64,8 @@ struct GeometryKernels {
   void (*fade)(std::byte* out, const std::byte* from, const std::byte* to, const float* share,
                size_t samples);
   // out = in × gain + offset, except that integers at full scale stay there.
-  void (*relevel)(std::byte* out, const std::byte* in, const float* gain, const float* offset,
-                  size_t samples);
+  void (*apply_gain_offset)(std::byte* out, const std::byte* in, const float* gain,
+                            const float* offset, size_t samples);
   void (*mirror)(std::byte* out, const std::byte* in, size_t pixels);
   // Colour pixels to planes of red, green and blue, and back to opaque pixels.
   void (*split)(std::array<std::byte*, 3> planes, const std::byte* in, size_t pixels);

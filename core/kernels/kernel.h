@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Every pixel loop exists as a plain C++ twin and as an ORC program. The twin is also compiled for
-// AVX2 and AVX-512, which ORC does not reach. All paths give identical pixels.
+// A kernel is a pixel loop with a scalar implementation in C++ and an ORC program. The compiler
+// also vectorises the scalar one for AVX2 and AVX-512, which ORC does not reach. All paths give
+// identical pixels.
 //
-//   [[gnu::always_inline]] inline void add_twin(std::span<uint32_t> sum, ...) { ... }
+//   [[gnu::always_inline]] inline void add_scalar(std::span<uint32_t> sum, ...) { ... }
 //   void add_orc(std::span<uint32_t> sum, ...) { linescan_orc_add(sum.data(), ...); }
-//   const Kernel<void(std::span<uint32_t>, ...)> add = make_kernel<add_twin>(add_orc);
+//   const Kernel<void(std::span<uint32_t>, ...)> add = make_kernel<add_scalar>(add_orc);
 #pragma once
 
 #include <array>
@@ -45,19 +46,21 @@ struct Kernel {
   Signature* active() const { return (*this)[active_kernel_path()]; }
 };
 
-template <auto Twin, typename Result, typename... Arguments>
-struct CompiledTwin {
-  static Result plain(Arguments... arguments) { return Twin(arguments...); }
-  LINESCAN_TARGET("avx2") static Result avx2(Arguments... arguments) { return Twin(arguments...); }
+template <auto Scalar, typename Result, typename... Arguments>
+struct CompiledScalar {
+  static Result plain(Arguments... arguments) { return Scalar(arguments...); }
+  LINESCAN_TARGET("avx2") static Result avx2(Arguments... arguments) {
+    return Scalar(arguments...);
+  }
   LINESCAN_TARGET(LINESCAN_AVX512) static Result avx512(Arguments... arguments) {
-    return Twin(arguments...);
+    return Scalar(arguments...);
   }
 };
 
-// `Twin` must be always_inline, or the wider targets would only call the plain code.
-template <auto Twin, typename Result, typename... Arguments>
+// `Scalar` must be always_inline, or the wider targets would only call the plain code.
+template <auto Scalar, typename Result, typename... Arguments>
 constexpr Kernel<Result(Arguments...)> make_kernel(Result (*orc)(Arguments...)) {
-  using Compiled = CompiledTwin<Twin, Result, Arguments...>;
+  using Compiled = CompiledScalar<Scalar, Result, Arguments...>;
   return {{Compiled::plain, orc, Compiled::avx2, Compiled::avx512}};
 }
 

@@ -9,8 +9,8 @@ namespace {
 constexpr float top_index = UINT16_MAX;
 
 template <typename Sample>
-[[gnu::always_inline]] inline void scale_levels_twin(std::span<uint16_t> out, const std::byte* in,
-                                                     float black, float gain) {
+[[gnu::always_inline]] inline void scale_levels_scalar(std::span<uint16_t> out, const std::byte* in,
+                                                       float black, float gain) {
   const auto* const samples = reinterpret_cast<const Sample*>(in);
   for (size_t i = 0; i < out.size(); ++i) {
     float value = (static_cast<float>(samples[i]) - black) * gain + 0.5F;
@@ -33,7 +33,7 @@ void scale_levels_orc(std::span<uint16_t> out, const std::byte* in, float black,
 
 template <typename Sample>
 constexpr Kernel<ScaleLevels> scale_levels_of =
-    make_kernel<scale_levels_twin<Sample>>(scale_levels_orc<Sample>);
+    make_kernel<scale_levels_scalar<Sample>>(scale_levels_orc<Sample>);
 
 }  // namespace
 

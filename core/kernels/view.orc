@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-# The twin of these programs is in scale_kernel.cpp.
+# The scalar implementation of these programs is in scale_kernel.cpp.
 
 .function linescan_orc_scale_levels_u8
 .dest 2 out uint16_t

@@ -109,8 +109,9 @@ void Stitcher::write(const LineRecord& record, RowSink& out) {
   for (size_t die = 0; matcher_ && die < dies; ++die) {
     const size_t first = parts_[die].first_column * format_.channels();
     std::byte* const matched = matched_.get() + first * kernels_.sample_bytes;
-    kernels_.relevel(matched, pixels_[die], matcher_->gains() + first, matcher_->offsets() + first,
-                     parts_[die].pixels * format_.channels());
+    kernels_.apply_gain_offset(matched, pixels_[die], matcher_->gains() + first,
+                               matcher_->offsets() + first,
+                               parts_[die].pixels * format_.channels());
     pixels_[die] = matched;
   }
   const std::span<std::byte> row = out.add_row(record);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Each path of the correction kernels, against exact arithmetic and against the plain twin.
+// Each path of the correction kernels, against exact arithmetic and against the scalar path.
 #include <algorithm>
 #include <limits>
 #include <vector>
@@ -28,17 +28,17 @@ constexpr double top = sizeof(Sample) == 1 ? 255 : 65535;
 template <typename Sample>
 std::vector<Sample> corrected_by_all_paths(const std::vector<Sample>& in,
                                            const DarkFlatTerms& terms) {
-  std::vector<Sample> twin(in.size());
-  dark_flat_kernel<Sample>()[KernelPath::plain](twin, in.data(), terms);
+  std::vector<Sample> scalar(in.size());
+  dark_flat_kernel<Sample>()[KernelPath::plain](scalar, in.data(), terms);
   for (const KernelPath path : available_kernel_paths()) {
     std::vector<Sample> out(in.size());
     dark_flat_kernel<Sample>()[path](out, in.data(), terms);
-    fail_unless(out == twin, "%s differs from the twin", name_of(path).data());
+    fail_unless(out == scalar, "%s differs from the scalar path", name_of(path).data());
     out = in;
     dark_flat_kernel<Sample>()[path](out, out.data(), terms);
-    fail_unless(out == twin, "%s differs in place", name_of(path).data());
+    fail_unless(out == scalar, "%s differs in place", name_of(path).data());
   }
-  return twin;
+  return scalar;
 }
 
 template <typename Sample>

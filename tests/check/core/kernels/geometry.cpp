@@ -86,7 +86,7 @@ GST_START_TEST(mix) {
 }
 GST_END_TEST
 
-GST_START_TEST(mean_fade_and_relevel) {
+GST_START_TEST(mean_fade_and_apply_gain_offset) {
   for_each_format([](const LineFormat& format) {
     const size_t samples = format.samples();
     const auto at = [&](const Row& row, size_t x, size_t colour) {
@@ -118,7 +118,7 @@ GST_START_TEST(mean_fade_and_relevel) {
     check_paths(
         format,
         [&](const GeometryKernels& kernels, const ConstLines& in, std::byte* out) {
-          kernels.relevel(out, in.row(0).data(), quarter.data(), offset.data(), samples);
+          kernels.apply_gain_offset(out, in.row(0).data(), quarter.data(), offset.data(), samples);
         },
         [&](const Rows& in, size_t x, size_t c) {
           const double value = at(in[0], x, c);
@@ -185,7 +185,7 @@ GST_END_TEST
 
 LINESCAN_SUITE(geometry) {
   tcase_add_test(tests, mix);
-  tcase_add_test(tests, mean_fade_and_relevel);
+  tcase_add_test(tests, mean_fade_and_apply_gain_offset);
   tcase_add_test(tests, mirror_split_and_merge);
   tcase_add_test(tests, stencils);
   tcase_add_test(tests, counters_wrap);
