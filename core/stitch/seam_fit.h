@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Tells the step between two dies from the scene's own edges: a die's step is small, and follows
-// one straight line in the level on most of the lines.
+// Fits the step between two dies as gain × level + offset, by RANSAC followed by iteratively
+// reweighted least squares (IRLS). A die's step is small and shows on most lines; the scene's own
+// edges are the outliers.
 #pragma once
 
 #include <optional>
@@ -10,10 +11,10 @@ namespace linescan {
 
 // What one line shows of one joint, in counts.
 struct SeamSample {
-  // The mean of the two sides, and the right side less the left.
+  // (left + right) / 2, and right − left.
   float level = 0;
   float step = 0;
-  // How far the step may be off, from the detail around it. 0 if the line tells nothing.
+  // The step's standard error, estimated from the detail around it. 0 marks an unusable sample.
   float error = 0;
 };
 

@@ -13,13 +13,13 @@ namespace {
 constexpr size_t max_seam_samples = 1024;
 constexpr size_t max_seam_stride = 64;
 constexpr size_t samples_between_fits = 256;
-// Early on, each new level that the picture shows may still tell gain from offset.
+// Fits come more often at first, when a new level in the picture may yet separate gain and offset.
 constexpr size_t samples_between_early_fits = 32;
-// A new fit takes effect in small steps, so that it draws no line across the picture.
-constexpr size_t glide_steps = 8;
-constexpr size_t glide_lines = 4;
-// Lines in a row that go into the same set of the pattern meter.
-constexpr size_t pattern_set_lines = 32;
+// A new fit is ramped in, a step every few lines, so that it draws no edge across the picture.
+constexpr size_t seam_ramp_steps = 8;
+constexpr size_t lines_per_ramp_step = 4;
+// Consecutive samples that go into the same set of the PRNU meter.
+constexpr size_t prnu_set_lines = 32;
 
 }  // namespace
 
@@ -29,7 +29,7 @@ SeamMatcher::SeamMatcher(const StreamFormat& input, std::vector<Die> dies, doubl
       max_step_(max_step),
       saturation_(StreamInfo(input).saturation()),
       seams_((dies_.size() - 1) * format_.colours()),
-      pattern_(seams_.size()),
+      prnu_meter_(seams_.size()),
       gains_(format_.samples(), 1),
       offsets_(format_.samples(), 0) {}
 
@@ -38,7 +38,7 @@ void SeamMatcher::measure(DiePixels dies, size_t seam) {
   const Die& left = dies_[joint];
   const Die& right = dies_[joint + 1];
   const double gap = snapped(right.position - left.last_position() - 1);
-  const size_t wanted = gap > -1 ? seam_reaches.back() : static_cast<size_t>(std::ceil(1 - gap));
+  const size_t wanted = gap > -1 ? seam_windows.back() : static_cast<size_t>(std::ceil(1 - gap));
   const size_t pixels = std::min({left.pixels, right.pixels, wanted});
   sides_.resize(2 * pixels);
   with_sample_type(format_, [&]<typename Sample>(Sample) {
@@ -54,73 +54,75 @@ void SeamMatcher::measure(DiePixels dies, size_t seam) {
     }
   });
   const SeamSides sides{std::span(sides_).first(pixels), std::span(sides_).last(pixels)};
-  seams_[seam].views.emplace_back(sides, gap);
-  pattern_.add(seam, sides, lines_ / stride_ / pattern_set_lines % 2 == 1);
+  seams_[seam].measurements.emplace_back(sides, gap);
+  prnu_meter_.add(seam, sides, lines_ / stride_ / prnu_set_lines % 2 == 1);
 }
 
 void SeamMatcher::add(DiePixels dies) {
-  if (lines_ % glide_lines == 0)
-    glide();
+  if (lines_ % lines_per_ramp_step == 0)
+    step_ramp();
   if (lines_++ % stride_ != 0)
     return;
   for (size_t seam = 0; seam < seams_.size(); ++seam)
     measure(dies, seam);
-  const size_t count = seams_.front().views.size();
+  const size_t count = seams_.front().measurements.size();
   const size_t between = stride_ == 1 ? samples_between_early_fits : samples_between_fits;
   if (count % (has_fit_ ? between : first_fit_lines) == 0)
     fit();
   if (count == max_seam_samples)
-    make_room();
+    thin_samples();
 }
 
-void SeamMatcher::make_room() {
+void SeamMatcher::thin_samples() {
   for (Seam& seam : seams_) {
     if (stride_ == max_seam_stride) {
-      seam.views.erase(seam.views.begin(), seam.views.begin() + samples_between_fits);
+      seam.measurements.erase(seam.measurements.begin(),
+                              seam.measurements.begin() + samples_between_fits);
       continue;
     }
     for (size_t index = 0; index < max_seam_samples / 2; ++index)
-      seam.views[index] = seam.views[2 * index];
-    seam.views.erase(seam.views.begin() + max_seam_samples / 2, seam.views.end());
+      seam.measurements[index] = seam.measurements[2 * index];
+    seam.measurements.erase(seam.measurements.begin() + max_seam_samples / 2,
+                            seam.measurements.end());
   }
   stride_ = std::min(2 * stride_, max_seam_stride);
 }
 
 void SeamMatcher::fit() {
-  const double pattern = pattern_.pattern();
+  const double prnu = prnu_meter_.prnu();
   std::vector<SeamSample> samples;
   float brightest = 1;
   for (const Seam& seam : seams_) {
-    for (const SeamView& view : seam.views)
-      brightest = std::max(brightest, samples.emplace_back(view.best_for(pattern)).level);
+    for (const SeamMeasurement& measurement : seam.measurements)
+      brightest = std::max(brightest, samples.emplace_back(measurement.best_for(prnu)).level);
   }
-  const size_t count = seams_.front().views.size();
+  const size_t count = seams_.front().measurements.size();
   for (size_t seam = 0; seam < seams_.size(); ++seam) {
     if (const auto step =
             fit_seam(std::span(samples).subspan(seam * count, count), brightest, max_step_))
       seams_[seam].fitted = *step;
   }
-  glides_left_ = glide_steps;
+  ramp_steps_left_ = seam_ramp_steps;
   if (!std::exchange(has_fit_, true)) {
-    glides_left_ = 1;
-    glide();
+    ramp_steps_left_ = 1;
+    step_ramp();
   }
 }
 
-void SeamMatcher::glide() {
-  if (glides_left_ == 0)
+void SeamMatcher::step_ramp() {
+  if (ramp_steps_left_ == 0)
     return;
   for (Seam& seam : seams_) {
-    seam.applied.gain += (seam.fitted.gain - seam.applied.gain) / glides_left_;
-    seam.applied.offset += (seam.fitted.offset - seam.applied.offset) / glides_left_;
+    seam.applied.gain += (seam.fitted.gain - seam.applied.gain) / ramp_steps_left_;
+    seam.applied.offset += (seam.fitted.offset - seam.applied.offset) / ramp_steps_left_;
   }
-  --glides_left_;
+  --ramp_steps_left_;
   for (size_t colour = 0; colour < format_.colours(); ++colour)
     fill_tables(colour);
 }
 
-// Chains the steps into each die's response to what the first die reads, and brings every die to
-// the mean response, which keeps the picture's brightness.
+// Chains the steps into each die's gain and offset relative to the first die. Every die is then
+// corrected to the mean of those, which keeps the picture's brightness.
 void SeamMatcher::fill_tables(size_t colour) {
   const auto next_response = [&](const SeamStep& response, size_t die) -> SeamStep {
     if (die == 0)

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/stitch/die_grid.h"
-#include "core/stitch/seam_view.h"
+#include "core/stitch/seam_measurement.h"
 
 namespace linescan {
 
@@ -28,14 +28,14 @@ class SeamMatcher {
  private:
   // One colour at one joint.
   struct Seam {
-    std::vector<SeamView> views;
+    std::vector<SeamMeasurement> measurements;
     SeamStep fitted;
     SeamStep applied;
   };
 
   void measure(DiePixels dies, size_t seam);
-  void make_room();
-  void glide();
+  void thin_samples();
+  void step_ramp();
   void fill_tables(size_t colour);
 
   LineFormat format_;
@@ -43,7 +43,7 @@ class SeamMatcher {
   double max_step_;
   double saturation_;
   std::vector<Seam> seams_;
-  PatternMeter pattern_;
+  PrnuMeter prnu_meter_;
   // The pixels beside the joint in hand.
   std::vector<float> sides_;
   std::vector<float> gains_;
@@ -51,7 +51,7 @@ class SeamMatcher {
   uint64_t lines_ = 0;
   // Lines from one sample to the next.
   size_t stride_ = 1;
-  size_t glides_left_ = 0;
+  size_t ramp_steps_left_ = 0;
   bool has_fit_ = false;
 };
 

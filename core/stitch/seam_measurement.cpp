@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "core/stitch/seam_view.h"
+#include "core/stitch/seam_measurement.h"
 
 #include <cmath>
 #include <numeric>
@@ -10,15 +10,15 @@
 namespace linescan {
 namespace {
 
-// The share of the slope beside a joint that photographs keep up across it, on average.
+// In photographs, the slope across a joint is on average this share of the slope beside it.
 constexpr double slope_persistence = 0.8;
-// What no measurement beats, as a share of the level.
+// The floor of every standard error, as a share of the level.
 constexpr double least_seam_error = 0.002;
-// Over a scan, the variance that detail causes falls by about this much. The pattern's does not.
+// Averaging over a scan divides the variance from scene detail by about this. PRNU stays.
 constexpr double independent_lines = 200;
 
-// A straight line through the pixels on one side of a joint, taken from the joint outwards.
-class SeamSide {
+// A least-squares line through the pixels on one side of a joint, taken from the joint outwards.
+class SideFit {
  public:
   void add(double value) {
     if (count_ >= 2)
@@ -33,7 +33,8 @@ class SeamSide {
   double slope() const { return (moment_ - sum_ * middle()) / spread(); }
   double at(double distance) const { return sum_ / count_ + slope() * (distance - middle()); }
 
-  // The variance of at(). Noise averages out; what else departs from the line does not.
+  // The variance of at(). Noise, estimated from second differences, averages out over the pixels.
+  // Any misfit beyond the noise is scene detail, which does not.
   double variance(double distance) const {
     const double misfit =
         (squares_ - sum_ * sum_ / count_ - slope() * slope() * spread()) / (count_ - 2);
@@ -66,7 +67,7 @@ SeamSample seam_sample(double left, double right, double variance) {
 
 SeamSample measure_near_joint(const SeamSides& sides, double gap) {
   const auto [left, right] = sides;
-  const size_t pixels = seam_reaches.front();
+  const size_t pixels = seam_windows.front();
   double roughness = 0;
   for (size_t x = 1; x < pixels; ++x)
     roughness += std::pow(left[x] - left[x - 1], 2) + std::pow(right[x] - right[x - 1], 2);
@@ -76,7 +77,8 @@ SeamSample measure_near_joint(const SeamSides& sides, double gap) {
                      roughness * (gap + 1) / (2 * pixels));
 }
 
-// Both dies see the same ground. `span` runs from the right die's first pixel to the left's last.
+// Both dies see the same part of the scene. `span` runs from the right die's first pixel to the
+// left's last.
 SeamSample measure_in_overlap(const SeamSides& sides, double span) {
   const auto [left, right] = sides;
   const auto whole = static_cast<size_t>(span);
@@ -96,23 +98,23 @@ SeamSample measure_in_overlap(const SeamSides& sides, double span) {
 
 }  // namespace
 
-SeamView::SeamView(const SeamSides& sides, double gap) {
+SeamMeasurement::SeamMeasurement(const SeamSides& sides, double gap) {
   if (gap > -1)
     measure_across_gap(sides, gap);
   else if (1 - gap <= static_cast<double>(sides.left.size()))
     samples_.front() = measure_in_overlap(sides, -gap - 1);
 }
 
-void SeamView::measure_across_gap(const SeamSides& sides, double gap) {
-  if (sides.left.size() < seam_reaches.front())
+void SeamMeasurement::measure_across_gap(const SeamSides& sides, double gap) {
+  if (sides.left.size() < seam_windows.front())
     return;
   samples_.front() = measure_near_joint(sides, gap);
   const double joint = -(gap + 1) / 2;
-  SeamSide left;
-  SeamSide right;
+  SideFit left;
+  SideFit right;
   size_t taken = 0;
-  for (size_t index = 1; index < seam_reaches.size() && taken < sides.left.size(); ++index) {
-    for (; taken < std::min(seam_reaches[index], sides.left.size()); ++taken) {
+  for (size_t index = 1; index < seam_windows.size() && taken < sides.left.size(); ++index) {
+    for (; taken < std::min(seam_windows[index], sides.left.size()); ++taken) {
       left.add(sides.left[taken]);
       right.add(sides.right[taken]);
     }
@@ -122,26 +124,26 @@ void SeamView::measure_across_gap(const SeamSides& sides, double gap) {
   }
 }
 
-SeamSample SeamView::best_for(double pattern) const {
+SeamSample SeamMeasurement::best_for(double prnu) const {
   SeamSample best;
   double least = INFINITY;
   for (size_t index = 0; index < samples_.size(); ++index) {
     const SeamSample& sample = samples_[index];
     // Two straight lines through n pixels each, taken to their ends, have 8 / n of a pixel's
     // variance.
-    const double pattern_gain = index == 0 ? 6 : 8.0 / seam_reaches[index];
-    const double from_pattern = std::pow(pattern * sample.level, 2) * pattern_gain;
-    const double variance = std::pow(sample.error, 2) / independent_lines + from_pattern;
+    const double prnu_gain = index == 0 ? 6 : 8.0 / seam_windows[index];
+    const double from_prnu = std::pow(prnu * sample.level, 2) * prnu_gain;
+    const double variance = std::pow(sample.error, 2) / independent_lines + from_prnu;
     if (sample.error > 0 && variance < least) {
       best = sample;
-      best.error = static_cast<float>(std::sqrt(std::pow(sample.error, 2) + 4 * from_pattern));
+      best.error = static_cast<float>(std::sqrt(std::pow(sample.error, 2) + 4 * from_prnu));
       least = variance;
     }
   }
   return best;
 }
 
-void PatternMeter::Profile::add(std::span<const float> side) {
+void PrnuMeter::Profile::add(std::span<const float> side) {
   if (side.size() < 3)
     return;
   pixels = std::min(profile_pixels, side.size() - 2);
@@ -157,12 +159,12 @@ void PatternMeter::Profile::add(std::span<const float> side) {
   weight += 1 / roughness;
 }
 
-void PatternMeter::add(size_t seam, const SeamSides& sides, bool second_set) {
+void PrnuMeter::add(size_t seam, const SeamSides& sides, bool second_set) {
   profiles_[4 * seam + second_set].add(sides.left);
   profiles_[4 * seam + 2 + second_set].add(sides.right);
 }
 
-double PatternMeter::pattern() const {
+double PrnuMeter::prnu() const {
   std::vector<double> sums;
   std::vector<double> differences;
   for (size_t index = 0; index < profiles_.size(); index += 2) {

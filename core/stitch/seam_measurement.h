@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Measures the step that one line shows at one joint. Detail in the scene calls for few pixels and
-// the pixels' fixed pattern for many, so it is measured over several reaches.
+// Measures the step that one line shows at one joint. A narrow window suffers least from detail in
+// the scene, and a wide one from the pixels' non-uniform response (PRNU), so several are measured.
 #pragma once
 
 #include <array>
@@ -11,7 +11,8 @@
 
 namespace linescan {
 
-inline constexpr std::array<size_t, 5> seam_reaches{5, 12, 28, 64, 160};
+// Pixels on each side of the joint.
+inline constexpr std::array<size_t, 5> seam_windows{5, 12, 28, 64, 160};
 
 // The pixels on each side, from the joint outwards and equally many. NaN stands for a clipped one.
 struct SeamSides {
@@ -19,29 +20,29 @@ struct SeamSides {
   std::span<const float> right;
 };
 
-class SeamView {
+class SeamMeasurement {
  public:
   // `gap` is the pixel pitches missing between the sides.
-  SeamView(const SeamSides& sides, double gap);
+  SeamMeasurement(const SeamSides& sides, double gap);
 
-  // The measurement that suits pixels whose responses differ by that share, rms.
-  SeamSample best_for(double pattern) const;
+  // The sample of the window with the least variance at this PRNU (rms, as a share of the level).
+  SeamSample best_for(double prnu) const;
 
  private:
   void measure_across_gap(const SeamSides& sides, double gap);
 
-  std::array<SeamSample, seam_reaches.size()> samples_{};
+  std::array<SeamSample, seam_windows.size()> samples_{};
 };
 
-// Finds how much the responses of neighbouring pixels differ: the roughness that two sets of lines
-// have in common.
-class PatternMeter {
+// Estimates the PRNU from the second differences along the line. Lines go into two sets: what
+// their means have in common is the pixels' fixed pattern, and the rest is the scene and noise.
+class PrnuMeter {
  public:
-  explicit PatternMeter(size_t seams) : profiles_(4 * seams) {}
+  explicit PrnuMeter(size_t seams) : profiles_(4 * seams) {}
 
   void add(size_t seam, const SeamSides& sides, bool second_set);
   // As a share of the level, rms.
-  double pattern() const;
+  double prnu() const;
 
  private:
   static constexpr size_t profile_pixels = 32;
