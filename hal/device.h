@@ -6,6 +6,7 @@
 #include <string>
 
 #include "core/description.h"
+#include "core/error.h"
 #include "core/lines.h"
 #include "hal/request.h"
 

@@ -27,8 +27,8 @@ const DeviceKind& kind_of_device(std::string_view device_name) {
         (!kind.address_syntax.empty() && device_name.starts_with(text(kind.name, ':'))))
       return kind;
   }
-  throw Error(Error::Kind::settings, text("There is no device called \"", device_name, "\"."),
-              text("Use ", device_syntax(), "."));
+  refuse(text("There is no device called \"", device_name, "\"."),
+         text("Use ", device_syntax(), "."));
 }
 
 const DeviceKind* kind_with_usb_id(UsbId id) {

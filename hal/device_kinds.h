@@ -8,7 +8,6 @@
 #include <string>
 #include <vector>
 
-#include "core/error.h"
 #include "hal/device.h"
 #include "hal/sim/settings.h"
 #include "hal/sts/settings.h"

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "core/description.h"
+#include "core/error.h"
 
 namespace linescan {
 
@@ -45,5 +46,11 @@ struct Request {
   double line_advance_um = 0;
   double encoder_pitch_um = 0;
 };
+
+// For a request that cannot be met. The remedy names a value that works.
+[[noreturn]] inline void refuse(const std::string& cause, const std::string& remedy,
+                                SourceLocation where = SourceLocation()) {
+  throw Error(Error::Kind::settings, cause, remedy, where);
+}
 
 }  // namespace linescan

@@ -100,24 +100,16 @@ class Watcher {
  public:
   explicit Watcher(GstDeviceProvider* provider) : provider_(provider) {
     update();
-    thread_ = std::thread([this] {
-      while (!wait_for_stop())
-        logging_failure(provider_, [&] { update(); });
-    });
-  }
-
-  ~Watcher() {
-    std::unique_lock lock(mutex_);
-    stopping_ = true;
-    changed_.notify_one();
-    lock.unlock();
-    thread_.join();
+    thread_ = std::jthread([this](const std::stop_token& stop) { poll(stop); });
   }
 
  private:
-  bool wait_for_stop() {
-    std::unique_lock lock(mutex_);
-    return changed_.wait_for(lock, poll_interval, [&] { return stopping_; });
+  void poll(const std::stop_token& stop) {
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any timer;
+    while (!timer.wait_for(lock, stop, poll_interval, [&] { return stop.stop_requested(); }))
+      logging_failure(provider_, [&] { update(); });
   }
 
   void update() {
@@ -139,10 +131,8 @@ class Watcher {
   GstDeviceProvider* provider_;
   // By path, which is new each time that a device is plugged in.
   std::map<std::string, ObjectPtr<GstDevice>> listed_;
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  bool stopping_ = false;
-  std::thread thread_;
+  // Last, so that it is joined first.
+  std::jthread thread_;
 };
 
 }  // namespace

@@ -4,7 +4,6 @@
 
 #include <memory>
 
-#include "core/error.h"
 #include "hal/device.h"
 #include "hal/usb/byte_link.h"
 

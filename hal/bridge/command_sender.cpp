@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "core/bytes.h"
 #include "core/error.h"
 #include "core/lscan/crc32c.h"
 #include "core/text.h"
@@ -14,16 +15,11 @@ constexpr size_t command_bytes = 16;
 constexpr size_t max_in_flight = 127;
 constexpr unsigned max_fruitless_rounds = 8;
 
-void append_number(std::vector<uint8_t>& bytes, uint64_t number, size_t size) {
-  for (size_t index = 0; index < size; ++index)
-    bytes.push_back(static_cast<uint8_t>(number >> (8 * index)));
-}
-
 void append_command(std::vector<uint8_t>& bytes, const Command& command, uint8_t sequence) {
   const size_t start = bytes.size();
   bytes.insert(bytes.end(), {0xA5, 0x5A, static_cast<uint8_t>(command.code), sequence});
-  append_number(bytes, command.data, 8);
-  append_number(bytes, crc32c(std::as_bytes(std::span(bytes).subspan(start))), 4);
+  append_little_endian(bytes, command.data, 8);
+  append_little_endian(bytes, crc32c(std::as_bytes(std::span(bytes).subspan(start))), 4);
 }
 
 const char* refusal_reason(unsigned refusal) {

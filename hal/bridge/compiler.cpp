@@ -3,7 +3,6 @@
 
 #include <optional>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "hal/bridge/packet_reader.h"
 
@@ -35,10 +34,6 @@ Kind kind_of(const Sensor& sensor) {
       break;
   }
   return {shuttered_cmos::make_program, 2, true};
-}
-
-[[noreturn]] void refuse(const std::string& cause, const std::string& remedy) {
-  throw Error(Error::Kind::settings, cause, remedy);
 }
 
 // From 11 ticks up, an odd period is within 45 to 55 %.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/bytes.h"
 #include "core/lscan/crc32c.h"
 
 namespace linescan::bridge {
@@ -13,16 +14,8 @@ constexpr size_t header_bytes = 32;
 constexpr size_t checksum_bytes = 4;
 constexpr size_t max_packet_bytes = packet_overhead_bytes + 2 * max_line_words;
 
-template <typename Number, size_t Bytes = sizeof(Number)>
-Number number_at(const uint8_t* at) {
-  uint64_t value = 0;
-  for (size_t index = 0; index < Bytes; ++index)
-    value |= uint64_t{at[index]} << (8 * index);
-  return static_cast<Number>(value);
-}
-
 size_t words_in(const uint8_t* packet) {
-  return number_at<uint16_t>(packet + 30);
+  return load_little_endian<uint16_t>(packet + 30);
 }
 
 size_t size_of(const uint8_t* packet) {
@@ -33,11 +26,11 @@ StatusPacket parse_status(const uint8_t* packet) {
   return {.major_version = packet[4],
           .adcs = packet[6],
           .adc_bits = packet[7],
-          .tick_hz = number_at<uint32_t>(packet + 8),
-          .buffer_bytes = number_at<uint32_t>(packet + 12),
-          .token = number_at<uint32_t>(packet + 16),
-          .dropped_lines = number_at<uint32_t>(packet + 20),
-          .bank_steps = number_at<uint16_t>(packet + 24),
+          .tick_hz = load_little_endian<uint32_t>(packet + 8),
+          .buffer_bytes = load_little_endian<uint32_t>(packet + 12),
+          .token = load_little_endian<uint32_t>(packet + 16),
+          .dropped_lines = load_little_endian<uint32_t>(packet + 20),
+          .bank_steps = load_little_endian<uint16_t>(packet + 24),
           .expected_sequence = packet[26],
           .refusal = packet[27],
           .is_playing = (packet[28] & 1U) != 0,
@@ -46,14 +39,14 @@ StatusPacket parse_status(const uint8_t* packet) {
 
 LinePacket parse_line(const uint8_t* packet) {
   const std::span samples(packet + header_bytes, 2 * words_in(packet));
-  return {.counter = number_at<uint32_t>(packet + 4),
-          .line_ticks = number_at<uint64_t, 6>(packet + 8),
-          .mark_ticks = number_at<uint64_t, 6>(packet + 14),
-          .encoder = number_at<uint32_t>(packet + 20),
-          .missed_triggers = number_at<uint32_t>(packet + 24),
+  return {.counter = load_little_endian<uint32_t>(packet + 4),
+          .line_ticks = load_little_endian<uint64_t>(packet + 8, 6),
+          .mark_ticks = load_little_endian<uint64_t>(packet + 14, 6),
+          .encoder = load_little_endian<uint32_t>(packet + 20),
+          .missed_triggers = load_little_endian<uint32_t>(packet + 24),
           .inputs = packet[28],
           .tag = packet[29],
-          .is_whole = number_at<uint16_t>(samples.data() + samples.size()) == 0,
+          .is_whole = load_little_endian<uint16_t>(samples.data() + samples.size()) == 0,
           .samples = samples};
 }
 
@@ -119,7 +112,7 @@ PacketReader::Finding PacketReader::examine(size_t offset) const {
 
   const std::span covered(packet, size_of(packet) - checksum_bytes);
   const bool is_intact =
-      crc32c(std::as_bytes(covered)) == number_at<uint32_t>(packet + covered.size());
+      crc32c(std::as_bytes(covered)) == load_little_endian<uint32_t>(packet + covered.size());
   return is_intact ? Finding::packet : Finding::nothing;
 }
 

@@ -20,7 +20,7 @@ struct Schedule {
   // 0 for as short as can be.
   Ticks period = 0;
 
-  Ticks longest_exposure() const { return *std::max_element(exposure.begin(), exposure.end()); }
+  Ticks longest_exposure() const { return std::ranges::max(exposure); }
   Ticks at_least_us(double us) const {
     return std::max<Ticks>(static_cast<Ticks>(std::ceil(us * tick_hz / 1e6 - 1e-6)), 1);
   }
@@ -40,7 +40,7 @@ struct Cycle {
   Ticks read_ticks = 0;
   Ticks read_spacing = 0;
 
-  Ticks longest_exposure() const { return *std::max_element(exposure.begin(), exposure.end()); }
+  Ticks longest_exposure() const { return std::ranges::max(exposure); }
 };
 
 // The cycle begins at step 0 and is the only place that JUMP and WAIT go to, so programs for two

@@ -57,9 +57,8 @@ std::unique_ptr<ByteLink> make_link(const std::shared_ptr<Connection>& connectio
 
 std::unique_ptr<ByteLink> open_ftdi_link(const std::string& serial) {
   if (serial.empty()) {
-    throw Error(Error::Kind::settings,
-                "An FTDI chip needs its serial number, as JTAG and serial adapters look alike.",
-                "Use device=ftdi:SERIAL; `lsusb -v -d 0403:` shows it as iSerial.");
+    refuse("An FTDI chip needs its serial number, as JTAG and serial adapters look alike.",
+           "Use device=ftdi:SERIAL; `lsusb -v -d 0403:` shows it as iSerial.");
   }
   // Linux binds its serial driver to every such chip.
   const auto chip = std::make_shared<Connection>(
@@ -80,8 +79,8 @@ std::unique_ptr<ByteLink> open_ftdi_link(const std::string& serial) {
 std::unique_ptr<ByteLink> open_bulk_link(const std::string& address) {
   const UsbId id = parse_usb_id(address);
   if (const DeviceKind* const kind = kind_with_usb_id(id)) {
-    throw Error(Error::Kind::settings, text(to_text(id), " is not a plain bulk bridge."),
-                text("Use device=", kind->name, kind->address_syntax, "."));
+    refuse(text(to_text(id), " is not a plain bulk bridge."),
+           text("Use device=", kind->name, kind->address_syntax, "."));
   }
   // A serial number may itself have colons.
   const size_t id_end = address.find(':', address.find(':') + 1);

@@ -29,14 +29,13 @@ uint16_t brightest_pixel(const ConstLines& line) {
 
 }  // namespace
 
-std::optional<Exposures> better_exposure(const ConstLines& line, const Description& description,
-                                         double target, const ExposureRange& range) {
+std::optional<Exposures> better_exposure(const ConstLines& line, double saturation, double target,
+                                         const ExposureRange& range) {
   const LineRecord& record = line.records[0];
   Exposures exposure_us = record.exposure_us;
   if (record.read_index + 1 < record.read_count || exposure_us[0] <= 0)
     return std::nullopt;
 
-  const double saturation = description.get(field::saturation).value_or(line.format.full_scale());
   const double black = std::isnan(record.black_level[0]) ? 0 : record.black_level[0];
   const double peak = brightest_pixel(line);
   const double factor =
@@ -47,7 +46,7 @@ std::optional<Exposures> better_exposure(const ConstLines& line, const Descripti
     return std::nullopt;
 
   const double ceiling_us = std::clamp(longest_us, range.min_us, range.max_us);
-  const double longest = *std::max_element(exposure_us.begin(), exposure_us.end());
+  const double longest = std::ranges::max(exposure_us);
   for (double& exposure : exposure_us)
     exposure =
         std::clamp(exposure * std::min(factor, ceiling_us / longest), range.min_us, ceiling_us);

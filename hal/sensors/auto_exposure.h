@@ -13,8 +13,16 @@ namespace linescan {
 // The exposure that would bring the brightest pixel of the first row to `target`, a share of the
 // way from black to saturation. Empty if the row is near enough, or is not its exposure's last
 // read. Colours keep their ratio. It starts from the row's own record, so lines that were already
-// under way at the last change cause no overshoot.
-std::optional<Exposures> better_exposure(const ConstLines& line, const Description& description,
-                                         double target, const ExposureRange& range);
+// under way at the last change cause no overshoot. `saturation` is StreamInfo's.
+std::optional<Exposures> better_exposure(const ConstLines& line, double saturation, double target,
+                                         const ExposureRange& range);
+
+// For a caller that has no StreamInfo.
+inline std::optional<Exposures> better_exposure(const ConstLines& line,
+                                                const Description& description, double target,
+                                                const ExposureRange& range) {
+  return better_exposure(
+      line, description.get(field::saturation).value_or(line.format.full_scale()), target, range);
+}
 
 }  // namespace linescan

@@ -3,16 +3,17 @@
 
 #include <cmath>
 
-#include "core/error.h"
 #include "core/lines.h"
 #include "core/text.h"
+#include "hal/request.h"
 
 namespace linescan {
 
 CellLayout parse_cell_layout(std::string_view layout, size_t active_pixels) {
-  const auto refusal = [&](const std::string& fault) {
-    return Error(Error::Kind::settings, text("The cell layout \"", layout, "\" ", fault, "."),
-                 "Write it like cell-layout=\"blank:4,dark:16,isolation:2,active,test:14\".");
+  const auto refuse_layout = [&](const std::string& fault,
+                                 SourceLocation where = SourceLocation()) {
+    refuse(text("The cell layout \"", layout, "\" ", fault, "."),
+           "Write it like cell-layout=\"blank:4,dark:16,isolation:2,active,test:14\".", where);
   };
   CellLayout result;
   for (const std::string_view item : split(layout, ',')) {
@@ -22,24 +23,24 @@ CellLayout parse_cell_layout(std::string_view layout, size_t active_pixels) {
     if (colon != std::string_view::npos)
       count = parse_number(item.substr(colon + 1)).value_or(-1);
     if (count < 0 || count != std::floor(count))
-      throw refusal(text("has no whole count of cells in \"", item, "\""));
+      refuse_layout(text("has no whole count of cells in \"", item, "\""));
     if (count > static_cast<double>(max_width - result.cells))
-      throw refusal(text("makes a line of more than ", max_width, " cells"));
+      refuse_layout(text("makes a line of more than ", max_width, " cells"));
 
     const CellRun run{result.cells, static_cast<size_t>(count)};
     result.cells = run.end();
     if (kind == "active") {
       if (result.active.count > 0)
-        throw refusal("has two active runs");
+        refuse_layout("has two active runs");
       result.active = run;
     } else if (kind == "dark") {
       result.shielded.push_back(run);
     } else if (kind != "blank" && kind != "isolation" && kind != "test") {
-      throw refusal(text("has the unknown kind \"", kind, "\""));
+      refuse_layout(text("has the unknown kind \"", kind, "\""));
     }
   }
   if (result.active.count == 0)
-    throw refusal("has no active pixels");
+    refuse_layout("has no active pixels");
   return result;
 }
 

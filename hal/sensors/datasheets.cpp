@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The sensors, from their datasheets. docs/sensors/ explains each figure that is marked assumed.
-#include "hal/sensors/datasheets.h"
+#include "core/text.h"
+#include "hal/sensors/sensor.h"
 
 namespace linescan {
 namespace {
@@ -180,8 +181,26 @@ Sensor amis_721250() {
 
 }  // namespace
 
-std::vector<Sensor> built_in_sensors() {
-  return {elis_1024(), kli_8023(), kli_8023_mono(), ccd181(), amis_721250()};
+std::vector<Sensor>& known_sensors() {
+  static std::vector sensors{elis_1024(), kli_8023(), kli_8023_mono(), ccd181(), amis_721250()};
+  return sensors;
+}
+
+std::vector<std::string> sensor_names() {
+  std::vector<std::string> names;
+  for (const Sensor& sensor : known_sensors())
+    names.push_back(sensor.name);
+  return names;
+}
+
+const Sensor& find_sensor(std::string_view name) {
+  std::string known;
+  for (const Sensor& sensor : known_sensors()) {
+    if (sensor.name == name)
+      return sensor;
+    known += text(known.empty() ? "" : ", ", sensor.name);
+  }
+  refuse(text("There is no sensor \"", name, "\"."), text("Set sensor to one of ", known, "."));
 }
 
 }  // namespace linescan

@@ -1,3 +1,3 @@
 hal_sources += files('auto_exposure.cpp', 'cell_layout.cpp', 'datasheets.cpp', 'plan.cpp',
-  'sensor.cpp', 'timing.cpp')
+  'timing.cpp')
 hal_kernel_sources += files('readout.cpp')

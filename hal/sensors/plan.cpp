@@ -4,9 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
-#include "hal/sensors/timing.h"
 
 namespace linescan {
 namespace {
@@ -21,8 +19,8 @@ Resolution choose_resolution(const Sensor& sensor, unsigned name) {
       return resolution;
     known += text(known.empty() ? "" : ", ", resolution.name);
   }
-  throw Error(Error::Kind::settings, text("The ", sensor.name, " has no resolution ", name, "."),
-              text("Set resolution to one of ", known, "."));
+  refuse(text("The ", sensor.name, " has no resolution ", name, "."),
+         text("Set resolution to one of ", known, "."));
 }
 
 void check_mode(const Sensor& sensor, const Request& request) {
@@ -30,19 +28,15 @@ void check_mode(const Sensor& sensor, const Request& request) {
     std::string known;
     for (const Mode mode : sensor.modes)
       known += text(known.empty() ? "" : ", ", name_of(mode));
-    throw Error(Error::Kind::settings,
-                text("The ", sensor.name, " has no mode ", name_of(request.mode), "."),
-                text("Set mode to one that it has: ", known, "."));
+    refuse(text("The ", sensor.name, " has no mode ", name_of(request.mode), "."),
+           text("Set mode to one that it has: ", known, "."));
   }
   if (request.mode == Mode::dpr && request.trigger != Trigger::free_run) {
-    throw Error(Error::Kind::settings,
-                "In mode dpr the pixels never stop integrating, so no trigger can start a line.",
-                "Set mode=standard, or trigger=free-run.");
+    refuse("In mode dpr the pixels never stop integrating, so no trigger can start a line.",
+           "Set mode=standard, or trigger=free-run.");
   }
-  if (!request.anti_blooming && sensor.clocking != Clocking::dual_output_ccd) {
-    throw Error(Error::Kind::settings, text("The ", sensor.name, " has no switch for blooming."),
-                "Set anti-blooming=true.");
-  }
+  if (!request.anti_blooming && sensor.clocking != Clocking::dual_output_ccd)
+    refuse(text("The ", sensor.name, " has no switch for blooming."), "Set anti-blooming=true.");
 }
 
 unsigned choose_reads(const Sensor& sensor, const Request& request) {
@@ -53,11 +47,10 @@ unsigned choose_reads(const Sensor& sensor, const Request& request) {
     return mode == Mode::ramp ? default_ramp_reads : default_held_reads;
   }
   if (request.reads > 1) {
-    throw Error(Error::Kind::settings,
-                text("In mode ", name_of(mode), " the ", sensor.name,
-                     " reads each exposure once, not ", request.reads, " times."),
-                sensor.clocking == Clocking::shuttered_cmos ? "Set mode=ndro, or reads=1."
-                                                            : "Set reads=1.");
+    refuse(text("In mode ", name_of(mode), " the ", sensor.name, " reads each exposure once, not ",
+                request.reads, " times."),
+           sensor.clocking == Clocking::shuttered_cmos ? "Set mode=ndro, or reads=1."
+                                                       : "Set reads=1.");
   }
   return 1;
 }
@@ -68,29 +61,10 @@ unsigned choose_dies(const Plan& plan) {
   // One die's worth is left for the cells that are not active.
   const size_t most = max_width / plan.resolution.pixels - 1;
   if (plan.request.dies < 1 || plan.request.dies > most) {
-    throw Error(Error::Kind::settings,
-                text("A module has 1 to ", most, " dies, not ", plan.request.dies, "."),
-                text("Set dies=", std::clamp<size_t>(plan.request.dies, 1, most), "."));
+    refuse(text("A module has 1 to ", most, " dies, not ", plan.request.dies, "."),
+           text("Set dies=", std::clamp<size_t>(plan.request.dies, 1, most), "."));
   }
   return plan.request.dies;
-}
-
-CellRun choose_region(const CellLayout& layout, const Request& request) {
-  const CellRun whole = request.overscan ? CellRun{0, layout.cells} : layout.active;
-  if (request.offset_x >= whole.count) {
-    throw Error(Error::Kind::settings,
-                text("An offset of ", request.offset_x, " lies outside the line's ", whole.count,
-                     " pixels."),
-                text("Set offset-x=", whole.count - 1, " or less."));
-  }
-  const size_t rest = whole.count - request.offset_x;
-  if (request.width > rest) {
-    throw Error(Error::Kind::settings,
-                text("A width of ", request.width, " from pixel ", request.offset_x,
-                     " runs past the line's ", whole.count, " pixels."),
-                text("Set width=", rest, " or less."));
-  }
-  return {whole.first + request.offset_x, request.width > 0 ? request.width : rest};
 }
 
 unsigned choose_encoder_divider(const Plan& plan) {
@@ -159,6 +133,21 @@ void describe_geometry(const Plan& plan, Description& description) {
 
 }  // namespace
 
+CellRun choose_region(const CellRun& whole, const Request& request) {
+  if (request.offset_x >= whole.count) {
+    refuse(text("An offset of ", request.offset_x, " lies outside the line's ", whole.count,
+                " pixels."),
+           text("Set offset-x=", whole.count - 1, " or less."));
+  }
+  const size_t rest = whole.count - request.offset_x;
+  if (request.width > rest) {
+    refuse(text("A width of ", request.width, " from pixel ", request.offset_x,
+                " runs past the line's ", whole.count, " pixels."),
+           text("Set width=", rest, " or less."));
+  }
+  return {whole.first + request.offset_x, request.width > 0 ? request.width : rest};
+}
+
 Plan make_plan(const Request& request) {
   return make_plan(find_sensor(request.sensor), request);
 }
@@ -170,7 +159,8 @@ Plan make_plan(const Sensor& sensor, const Request& request) {
   plan.layout =
       parse_cell_layout(request.cell_layout.empty() ? sensor.cell_layout : request.cell_layout,
                         plan.resolution.pixels * plan.dies);
-  plan.region = choose_region(plan.layout, request);
+  plan.region =
+      choose_region(request.overscan ? CellRun{0, plan.layout.cells} : plan.layout.active, request);
   plan.reads = choose_reads(sensor, request);
   plan.encoder_divider = choose_encoder_divider(plan);
   settle_timing(plan);

@@ -55,11 +55,16 @@ struct Plan {
 // These refuse what the sensor cannot do, naming the limit and a value that works.
 Plan make_plan(const Request& request);
 Plan make_plan(const Sensor& sensor, const Request& request);
+// Their last step: sets the pixel rate and the timing of a plan that is otherwise complete.
+void settle_timing(Plan& plan);
 // The timing for another exposure at the same clock. The period follows, unless the request fixes
 // the line rate.
 Timing timing_for(const Plan& plan, const Exposures& exposure_us);
 // What timing_for() accepts.
 ExposureRange exposure_range(const Plan& plan);
+
+// The part of `whole` that offset-x and width pick.
+CellRun choose_region(const CellRun& whole, const Request& request);
 
 // What lies between the chip and the stream. Levels are in 16-bit counts.
 struct FrontEnd {

@@ -117,10 +117,10 @@ struct Sensor {
   }
 };
 
-// Throws, naming those that there are. The reference lasts as long as the process.
-const Sensor& find_sensor(std::string_view name);
+// It has no lock: a test may add to it, but only before any other use.
+std::vector<Sensor>& known_sensors();
 std::vector<std::string> sensor_names();
-// Makes one more known in this process.
-void add_sensor(Sensor sensor);
+// Throws, naming those that there are.
+const Sensor& find_sensor(std::string_view name);
 
 }  // namespace linescan

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // How clock, exposure and line rate bound each other. plan.h draws the cycles.
-#include "hal/sensors/timing.h"
-
 #include <algorithm>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "hal/sensors/plan.h"
 
 namespace linescan {
 namespace {
@@ -59,10 +57,6 @@ double asked_period_us(const Plan& plan) {
   return plan.request.line_rate_hz > 0 ? 1e6 * plan.reads / plan.request.line_rate_hz : 0;
 }
 
-double longest(const Exposures& exposure_us) {
-  return *std::max_element(exposure_us.begin(), exposure_us.end());
-}
-
 std::string setting_of(const Plan& plan) {
   return text("The ", plan.sensor.name, " (mode ", name_of(plan.mode()), ", ", plan.layout.cells,
               " cells", plan.reads > 1 ? text(" read ", plan.reads, " times") : "", " at ",
@@ -109,15 +103,13 @@ std::string short_exposure_remedy(const Plan& plan, const CycleRule& rule) {
 
 void check_exposure(const Plan& plan, const CycleRule& rule, double exposure_us) {
   if (exposure_us * tolerance < rule.min_exposure_us) {
-    throw Error(Error::Kind::settings,
-                text(setting_of(plan), " cannot expose for ", exposure_us, " us: the shortest is ",
-                     rule.min_exposure_us, " us."),
-                short_exposure_remedy(plan, rule));
+    refuse(text(setting_of(plan), " cannot expose for ", exposure_us, " us: the shortest is ",
+                rule.min_exposure_us, " us."),
+           short_exposure_remedy(plan, rule));
   }
   if (!(exposure_us <= max_exposure_us)) {
-    throw Error(Error::Kind::settings,
-                text("An exposure of ", exposure_us, " us is over the limit of one hour."),
-                text("Set exposure-time=", std::llround(max_exposure_us), " or less."));
+    refuse(text("An exposure of ", exposure_us, " us is over the limit of one hour."),
+           text("Set exposure-time=", std::llround(max_exposure_us), " or less."));
   }
 }
 
@@ -128,26 +120,24 @@ void check_line_rate(const Plan& plan, const CycleRule& rule, double exposure_us
   const double highest_rate = 1e6 * plan.reads / shortest;
   if (period * tolerance < shortest) {
     const bool shorter_helps = period >= rule.period_us(rule.min_exposure_us);
-    throw Error(Error::Kind::settings,
-                text(setting_of(plan), " cannot give ", plan.request.line_rate_hz,
-                     " lines a second with an exposure of ", exposure_us, " us: the limit is ",
-                     highest_rate, "."),
-                text("Set line-rate=", highest_rate,
-                     shorter_helps ? text(", or exposure-time=", room) : "", "."));
+    refuse(text(setting_of(plan), " cannot give ", plan.request.line_rate_hz,
+                " lines a second with an exposure of ", exposure_us, " us: the limit is ",
+                highest_rate, "."),
+           text("Set line-rate=", highest_rate,
+                shorter_helps ? text(", or exposure-time=", room) : "", "."));
   }
   if (rule.exposure_fills_period && exposure_us * tolerance < room) {
-    throw Error(Error::Kind::settings,
-                text(setting_of(plan), " exposes for as long as a line lasts, which at ",
-                     plan.request.line_rate_hz, " lines a second is ", room, " us and not ",
-                     exposure_us, "."),
-                text("Set line-rate=", highest_rate, ", or exposure-time=", room,
-                     ", or leave one of them at 0."));
+    refuse(text(setting_of(plan), " exposes for as long as a line lasts, which at ",
+                plan.request.line_rate_hz, " lines a second is ", room, " us and not ", exposure_us,
+                "."),
+           text("Set line-rate=", highest_rate, ", or exposure-time=", room,
+                ", or leave one of them at 0."));
   }
 }
 
 // The test clock, or the slowest above it that gives the line rate and the exposure asked for.
 double automatic_pixel_rate_hz(Plan plan) {
-  const double exposure = longest(plan.request.exposure_us);
+  const double exposure = std::ranges::max(plan.request.exposure_us);
   const double period = asked_period_us(plan);
   const auto is_enough = [&](double pixel_rate_hz) {
     plan.pixel_rate_hz = pixel_rate_hz;
@@ -178,9 +168,8 @@ Timing timing_for(const Plan& plan, const Exposures& exposure_us) {
   if (plan.sensor.colours == 1) {
     for (const double other : exposure_us) {
       if (other != 0 && other != exposure_us[0]) {
-        throw Error(Error::Kind::settings,
-                    text("The ", plan.sensor.name, " has no exposure for each colour."),
-                    "Set exposure-time alone.");
+        refuse(text("The ", plan.sensor.name, " has no exposure for each colour."),
+               "Set exposure-time alone.");
       }
     }
     timing.exposure_us.fill(exposure_us[0]);
@@ -190,9 +179,9 @@ Timing timing_for(const Plan& plan, const Exposures& exposure_us) {
       exposure = automatic_exposure_us(plan, rule);
     check_exposure(plan, rule, exposure);
   }
-  timing.period_us = rule.period_us(longest(timing.exposure_us));
+  timing.period_us = rule.period_us(std::ranges::max(timing.exposure_us));
   if (plan.request.line_rate_hz > 0) {
-    check_line_rate(plan, rule, longest(timing.exposure_us));
+    check_line_rate(plan, rule, std::ranges::max(timing.exposure_us));
     if (!plan.is_triggered())
       timing.period_us = asked_period_us(plan);
   }
@@ -212,20 +201,18 @@ void settle_timing(Plan& plan) {
   const Sensor& sensor = plan.sensor;
   const Request& request = plan.request;
   if (request.line_rate_hz != 0 && !(request.line_rate_hz * tolerance >= min_line_rate_hz)) {
-    throw Error(Error::Kind::settings,
-                text("A line rate of ", request.line_rate_hz, " Hz is under one line an hour."),
-                text("Set line-rate=", min_line_rate_hz, " or more."));
+    refuse(text("A line rate of ", request.line_rate_hz, " Hz is under one line an hour."),
+           text("Set line-rate=", min_line_rate_hz, " or more."));
   }
   plan.pixel_rate_hz =
       request.pixel_rate_hz == 0 ? automatic_pixel_rate_hz(plan) : request.pixel_rate_hz;
   const double nearest =
       std::clamp(plan.pixel_rate_hz, sensor.min_pixel_rate_hz, sensor.max_pixel_rate_hz);
   if (nearest != plan.pixel_rate_hz) {
-    throw Error(Error::Kind::settings,
-                text("The ", sensor.name, " reads ", std::llround(sensor.min_pixel_rate_hz), " to ",
-                     std::llround(sensor.max_pixel_rate_hz), " pixels a second, not ",
-                     plan.pixel_rate_hz, "."),
-                text("Set pixel-rate=", std::llround(nearest), "."));
+    refuse(text("The ", sensor.name, " reads ", std::llround(sensor.min_pixel_rate_hz), " to ",
+                std::llround(sensor.max_pixel_rate_hz), " pixels a second, not ",
+                plan.pixel_rate_hz, "."),
+           text("Set pixel-rate=", std::llround(nearest), "."));
   }
   plan.timing = timing_for(plan, request.exposure_us);
 }

@@ -2,7 +2,7 @@
 // A square test chart that repeats along the belt. It is laid out on a grid of 64 by 64 units.
 #include <vector>
 
-#include "hal/sim/shape.h"
+#include "hal/sim/scene.h"
 
 namespace linescan::sim {
 namespace {

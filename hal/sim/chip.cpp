@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "hal/sim/random.h"
 
@@ -17,9 +16,8 @@ std::vector<size_t> parse_pixels(std::string_view list, const char* property, si
   std::vector<size_t> result;
   for (const double pixel : parse_numbers(list).value_or(Numbers{-1})) {
     if (pixel < 0 || pixel >= static_cast<double>(pixels) || pixel != std::floor(pixel)) {
-      throw Error(Error::Kind::settings,
-                  text("\"", list, "\" is not a list of pixels from 0 to ", pixels - 1, "."),
-                  text("Write it like ", property, "=\"0,", pixels / 2, "\"."));
+      refuse(text("\"", list, "\" is not a list of pixels from 0 to ", pixels - 1, "."),
+             text("Write it like ", property, "=\"0,", pixels / 2, "\"."));
     }
     result.push_back(static_cast<size_t>(pixel));
   }

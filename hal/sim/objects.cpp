@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // Bright boxes of random size and colour on a dark belt, with a gap before each and after the last.
-#include "core/error.h"
 #include "core/text.h"
+#include "hal/request.h"
 #include "hal/sim/random.h"
-#include "hal/sim/shape.h"
+#include "hal/sim/scene.h"
 
 namespace linescan::sim {
 namespace {
@@ -73,10 +73,9 @@ class Objects : public Scene {
 
 std::unique_ptr<Scene> make_objects(const Settings& settings, const PixelRow& row) {
   if (settings.object_min_length > settings.object_max_length) {
-    throw Error(Error::Kind::settings,
-                text("The shortest object, of ", settings.object_min_length,
-                     " lines, is longer than the longest."),
-                text("Set sim-object-max-length=", settings.object_min_length, " or more."));
+    refuse(text("The shortest object, of ", settings.object_min_length,
+                " lines, is longer than the longest."),
+           text("Set sim-object-max-length=", settings.object_min_length, " or more."));
   }
   return std::make_unique<Objects>(settings, row);
 }

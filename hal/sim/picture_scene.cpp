@@ -5,9 +5,9 @@
 // picture is averaged when it shrinks, interpolated when it grows, and kept at the same size.
 #include <vector>
 
-#include "core/error.h"
 #include "core/files/picture.h"
 #include "core/text.h"
+#include "hal/request.h"
 #include "hal/sim/scene.h"
 
 namespace linescan::sim {
@@ -99,10 +99,9 @@ class PictureScene : public Scene {
     width_ = format.width;
     height_ = reader->height();
     if (width_ * height_ * row_.colours > max_scene_samples) {
-      throw Error(Error::Kind::settings,
-                  text("The scene \"", path, "\" has ", width_, " by ", height_,
-                       " pixels, and the limit is ", max_scene_samples / row_.colours, " in all."),
-                  "Use a smaller picture.");
+      refuse(text("The scene \"", path, "\" has ", width_, " by ", height_,
+                  " pixels, and the limit is ", max_scene_samples / row_.colours, " in all."),
+             "Use a smaller picture.");
     }
     samples_.reserve(width_ * height_ * row_.colours);
     LineBlock line(format, 1);

@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "hal/request.h"
 
 namespace linescan::sim {
 namespace {
@@ -65,10 +65,9 @@ std::vector<SpectralLine> parse_spectral_lines(std::string_view list, const Pixe
     const double pixel = parts.size() == 2 ? parse_number(parts[0]).value_or(-1) : -1;
     const double level = parts.size() == 2 ? parse_number(parts[1]).value_or(-1) : -1;
     if (pixel < 0 || pixel >= static_cast<double>(row.pixels) || level < 0 || level > max_level) {
-      throw Error(Error::Kind::settings,
-                  text("The spectral line \"", item, "\" is not a pixel from 0 to ", row.pixels - 1,
-                       " and a level from 0 to ", max_level, "."),
-                  "Write it like sim-spectral-lines=\"30:1,90.5:0.001\".");
+      refuse(text("The spectral line \"", item, "\" is not a pixel from 0 to ", row.pixels - 1,
+                  " and a level from 0 to ", max_level, "."),
+             "Write it like sim-spectral-lines=\"30:1,90.5:0.001\".");
     }
     lines.push_back({pixel, level});
   }

@@ -52,6 +52,22 @@ constexpr float luminance(const Colour& colour) {
   return 0.2126F * colour[0] + 0.7152F * colour[1] + 0.0722F * colour[2];
 }
 
+// A convex shape.
+struct Shape {
+  enum class Kind { box, disc, turned_square };
+
+  Kind kind = Kind::box;
+  // The bounds, which a turned square touches with its corners.
+  double left = 0;
+  double top = 0;
+  double right = 0;
+  double bottom = 0;
+  Colour colour{};
+};
+
+// Paints one row, each pixel by the share of it that the shape covers.
+void paint(const Shape& shape, const PixelRow& row, const View& view, std::span<float> out);
+
 class Scene {
  public:
   virtual ~Scene() = default;

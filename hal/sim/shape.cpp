@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "hal/sim/shape.h"
+#include "hal/sim/scene.h"
 
 namespace linescan::sim {
 namespace {

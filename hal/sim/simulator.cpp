@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "hal/device_kinds.h"
 #include "hal/sensors/readout.h"
@@ -17,6 +16,8 @@ constexpr double encoder_counts_per_pixel = 64;
 constexpr double adaptive_fill = 0.9;
 // In pixel pitches. Further than this, a line would have to average whole pictures.
 constexpr double max_advance = 1e4;
+// A longer wait is made in pieces, so that no clock overflows.
+constexpr Waiter::Seconds longest_wait{60};
 
 uint64_t to_ns(double time_us) {
   return static_cast<uint64_t>(std::fmod(time_us * 1e3 + 0.5, 0x1p63));
@@ -34,10 +35,9 @@ StreamFormat Simulator::configure(const Request& request) {
   rig_ = std::make_unique<Rig>(plan_, settings_);
   const Belt& belt = rig_->belt();
   if (belt.advance() > max_advance) {
-    throw Error(Error::Kind::settings,
-                text("The simulated belt moves at most ", max_advance, " pixels in a line, not ",
-                     belt.advance(), "."),
-                "Lower sim-speed, line-advance or encoder-divider.");
+    refuse(text("The simulated belt moves at most ", max_advance, " pixels in a line, not ",
+                belt.advance(), "."),
+           "Lower sim-speed, line-advance or encoder-divider.");
   }
   schedule_ = std::make_unique<Schedule>(plan_, belt);
   timing_ = plan_.timing;
@@ -67,18 +67,6 @@ double Simulator::now_us() const {
       .count();
 }
 
-void Simulator::set_cancelled(bool cancelled) {
-  const std::lock_guard lock(mutex_);
-  cancelled_ = cancelled;
-  changed_.notify_all();
-}
-
-void Simulator::trigger() {
-  const std::lock_guard lock(mutex_);
-  ++triggers_;
-  changed_.notify_all();
-}
-
 void Simulator::set_exposure(const Exposures& exposure_us) {
   const Timing timing = timing_for(plan_, exposure_us);
   catch_up();
@@ -95,22 +83,9 @@ std::string Simulator::loss_advice() const {
 
 // False if cancelled. Outside real time, only a time that never comes is waited for.
 bool Simulator::wait_until(double time_us) {
-  std::unique_lock lock(mutex_);
-  while (!cancelled_ && (std::isinf(time_us) || (is_live() && now_us() < time_us))) {
-    const double longest_us = 60e6;
-    changed_.wait_for(
-        lock, std::chrono::duration<double, std::micro>(std::min(time_us - now_us(), longest_us)));
-  }
-  return !cancelled_;
-}
-
-bool Simulator::take_trigger() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return cancelled_ || triggers_ > 0; });
-  if (cancelled_)
-    return false;
-  --triggers_;
-  return true;
+  while (!waiter_.is_cancelled() && (std::isinf(time_us) || (is_live() && now_us() < time_us)))
+    waiter_.sleep(std::min(Waiter::Seconds((time_us - now_us()) / 1e6), longest_wait));
+  return !waiter_.is_cancelled();
 }
 
 Cycle Simulator::begin_cycle() {
@@ -143,8 +118,10 @@ bool Simulator::next_cycle() {
     waiting_.pop_front();
   } else {
     if (plan_.request.trigger == Trigger::software) {
-      if (!take_trigger())
-        return false;
+      while (!waiter_.take_trigger(longest_wait)) {
+        if (waiter_.is_cancelled())
+          return false;
+      }
       schedule_->delay_to(now_us());
     }
     cycle_ = begin_cycle();
@@ -206,9 +183,7 @@ Device::Status Simulator::read(const Lines& out) {
       if (!next_cycle())
         return Status::cancelled;
     }
-    const Exposures& exposure_us = cycle_->timing.exposure_us;
-    const double exposed_us =
-        exposed_share() * *std::max_element(exposure_us.begin(), exposure_us.end());
+    const double exposed_us = exposed_share() * std::ranges::max(cycle_->timing.exposure_us);
     const unsigned readouts = plan_.mode() == Mode::ramp ? 1 : read_index_ + 1;
     if (!wait_until(cycle_->start_us + exposed_us + readouts * plan_.readout_us()))
       return Status::cancelled;

@@ -3,15 +3,13 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <optional>
 
-#include "core/error.h"
 #include "hal/device.h"
 #include "hal/sim/rig.h"
 #include "hal/sim/schedule.h"
+#include "hal/waiter.h"
 
 namespace linescan::sim {
 
@@ -22,12 +20,12 @@ class Simulator : public Device {
   StreamFormat configure(const Request& request) override;
   void start() override;
   Status read(const Lines& out) override;
-  void set_cancelled(bool cancelled) override;
+  void set_cancelled(bool cancelled) override { waiter_.set_cancelled(cancelled); }
   void set_exposure(const Exposures& exposure_us) override;
   ExposureRange exposure_range() const override { return linescan::exposure_range(plan_); }
   // The Conditions apply from the next exposure that is read.
   void set_options(const DeviceOptions& options) override;
-  void trigger() override;
+  void trigger() override { waiter_.trigger(); }
   bool is_live() const override { return settings_.is_live; }
   size_t buffered_lines() const override { return buffered_cycles_ * plan_.reads; }
   std::string loss_advice() const override;
@@ -35,7 +33,6 @@ class Simulator : public Device {
  private:
   double now_us() const;
   bool wait_until(double time_us);
-  bool take_trigger();
   Cycle begin_cycle();
   void catch_up();
   bool next_cycle();
@@ -59,12 +56,7 @@ class Simulator : public Device {
   unsigned read_index_ = 0;
   uint64_t next_exposure_ = 0;
   uint64_t delivered_ = 0;
-
-  // Guards the last two members, and is a leaf.
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  bool cancelled_ = false;
-  uint64_t triggers_ = 0;
+  Waiter waiter_;
 };
 
 std::unique_ptr<Device> open(const std::string& address, const DeviceOptions& options,

@@ -16,7 +16,7 @@ using Clock = std::chrono::steady_clock;
 inline constexpr std::chrono::seconds reply_timeout{2};
 
 // Thrown out of a wait, which can be taken up again.
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 class Channel {
  public:

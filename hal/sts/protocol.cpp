@@ -8,6 +8,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "core/bytes.h"
+
 namespace linescan::sts {
 namespace {
 
@@ -76,18 +78,6 @@ Form form_of(Type type) {
   throw std::invalid_argument("The message type is not on the STS allow-list.");
 }
 
-uint32_t load(std::span<const uint8_t> message, size_t offset, size_t bytes) {
-  uint32_t number = 0;
-  for (size_t i = 0; i < bytes; ++i)
-    number |= uint32_t{message[offset + i]} << (8 * i);
-  return number;
-}
-
-void store(std::span<uint8_t> message, size_t offset, size_t bytes, uint32_t number) {
-  for (size_t i = 0; i < bytes; ++i)
-    message[offset + i] = static_cast<uint8_t>(number >> (8 * i));
-}
-
 // Of all that comes before the trailer.
 Digest digest_of(std::span<const uint8_t> message) {
   GChecksum* const checksum = g_checksum_new(G_CHECKSUM_MD5);
@@ -101,17 +91,18 @@ Digest digest_of(std::span<const uint8_t> message) {
 
 // The length of the message that starts so. The version is not checked: real devices vary in it.
 std::optional<size_t> declared_length(std::span<const uint8_t> header) {
-  const size_t remaining = load(header, at::remaining, 4);
+  const size_t remaining = load_little_endian<uint32_t>(&header[at::remaining]);
   const size_t immediate = header[at::immediate_length];
-  if (load(header, 0, 2) != start_mark || header[at::checksum_type] > md5_checksum ||
-      immediate > max_immediate || remaining < trailer_bytes ||
-      remaining > max_payload + trailer_bytes || (immediate > 0 && remaining > trailer_bytes))
+  if (load_little_endian<uint16_t>(header.data()) != start_mark ||
+      header[at::checksum_type] > md5_checksum || immediate > max_immediate ||
+      remaining < trailer_bytes || remaining > max_payload + trailer_bytes ||
+      (immediate > 0 && remaining > trailer_bytes))
     return std::nullopt;
   return at::payload + remaining;
 }
 
 bool is_intact(std::span<const uint8_t> message) {
-  if (load(message, message.size() - 4, 4) != end_mark)
+  if (load_little_endian<uint32_t>(&message[message.size() - 4]) != end_mark)
     return false;
   if (message[at::checksum_type] != md5_checksum)
     return true;
@@ -120,13 +111,13 @@ bool is_intact(std::span<const uint8_t> message) {
 }
 
 Reply decode(std::span<const uint8_t> message) {
-  const uint32_t flags = load(message, at::flags, 2);
-  const auto error = static_cast<uint16_t>(load(message, at::error, 2));
+  const uint32_t flags = load_little_endian<uint16_t>(&message[at::flags]);
+  const auto error = load_little_endian<uint16_t>(&message[at::error]);
   const auto data = message.size() > packet_bytes
                         ? message.subspan(at::payload, message.size() - packet_bytes)
                         : message.subspan(at::immediate, message[at::immediate_length]);
-  return {.type = load(message, at::type, 4),
-          .tag = load(message, at::tag, 4),
+  return {.type = load_little_endian<uint32_t>(&message[at::type]),
+          .tag = load_little_endian<uint32_t>(&message[at::tag]),
           .error = error,
           .refused = error != 0 || (flags & (flag::nack | flag::hardware_exception)) != 0,
           .deprecated = (flags & flag::deprecated) != 0,
@@ -142,26 +133,26 @@ std::optional<uint8_t> Reply::as_byte() const {
 std::optional<float> Reply::as_float() const {
   if (data.size() != sizeof(float))
     return std::nullopt;
-  const auto number = std::bit_cast<float>(load(data, 0, sizeof(float)));
+  const auto number = std::bit_cast<float>(load_little_endian<uint32_t>(data.data()));
   return std::isfinite(number) ? std::optional(number) : std::nullopt;
 }
 
 std::array<uint8_t, packet_bytes> encode(Type type, uint32_t argument, uint32_t tag) {
   const Form form = form_of(type);
   std::array<uint8_t, packet_bytes> message{};
-  store(message, 0, 2, start_mark);
-  store(message, at::version, 2, protocol_version);
-  store(message, at::flags, 2, form.is_command ? flag::ack_requested : 0);
-  store(message, at::type, 4, static_cast<uint32_t>(type));
-  store(message, at::tag, 4, tag);
+  store_little_endian(message.data(), start_mark, 2);
+  store_little_endian(&message[at::version], protocol_version, 2);
+  store_little_endian(&message[at::flags], form.is_command ? flag::ack_requested : 0, 2);
+  store_little_endian(&message[at::type], static_cast<uint32_t>(type), 4);
+  store_little_endian(&message[at::tag], tag, 4);
   // With a checksum, damage cannot turn an allowed type into a harmful one.
-  store(message, at::checksum_type, 1, md5_checksum);
-  store(message, at::immediate_length, 1, form.argument_bytes);
-  store(message, at::immediate, form.argument_bytes, argument);
-  store(message, at::remaining, 4, trailer_bytes);
+  store_little_endian(&message[at::checksum_type], md5_checksum, 1);
+  store_little_endian(&message[at::immediate_length], form.argument_bytes, 1);
+  store_little_endian(&message[at::immediate], argument, form.argument_bytes);
+  store_little_endian(&message[at::remaining], trailer_bytes, 4);
   const Digest digest = digest_of(message);
   std::copy(digest.begin(), digest.end(), message.begin() + at::payload);
-  store(message, message.size() - 4, 4, end_mark);
+  store_little_endian(&message[message.size() - 4], end_mark, 4);
   return message;
 }
 

@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "hal/sensors/plan.h"
 
 namespace linescan::sts {
 namespace {
@@ -19,10 +19,6 @@ constexpr double unbinned_pitch_um = 7.8;
 // The time between exposures at each binning, at best. The data sheet gives 13 ms and under 4 ms
 // for the ends, behind a high-speed hub; between them it is taken to follow the pixel count.
 constexpr std::array readout_us{13000.0, 7570.0, 4860.0, 3500.0};
-
-[[noreturn]] void refuse(const std::string& cause, const std::string& remedy) {
-  throw Error(Error::Kind::settings, cause, remedy);
-}
 
 void refuse_what_it_lacks(const Request& request, const Options& options) {
   if (request.sensor != "elis-1024") {
@@ -93,17 +89,7 @@ Settings Settings::from(const Request& request, const Options& options) {
                     .trigger = request.trigger,
                     .line_rate_hz = request.line_rate_hz,
                     .line_advance_um = request.line_advance_um};
-  const size_t pixels = settings.pixels();
-  if (request.offset_x >= pixels) {
-    refuse(text("An offset of ", request.offset_x, " is beyond the STS's ", pixels, " pixels."),
-           text("Use offset-x=", pixels - 1, " or less."));
-  }
-  const size_t rest = pixels - request.offset_x;
-  if (request.width > rest) {
-    refuse(text("The region ends beyond the STS's ", pixels, " pixels."),
-           text("Use width=", rest, " or less."));
-  }
-  settings.width = request.width == 0 ? rest : request.width;
+  settings.width = choose_region({0, settings.pixels()}, request).count;
   settings.set_exposure(request.exposure_us[0]);
   return settings;
 }

@@ -2,18 +2,18 @@
 #include "hal/sts/sts_device.h"
 
 #include <algorithm>
-#include <condition_variable>
-#include <mutex>
 
+#include "core/bytes.h"
 #include "hal/device_kinds.h"
 #include "hal/sts/spectrometer.h"
 #include "hal/usb/bulk_link.h"
+#include "hal/waiter.h"
 
 namespace linescan::sts {
 namespace {
 
 using namespace std::chrono_literals;
-using Seconds = std::chrono::duration<double>;
+using Seconds = Waiter::Seconds;
 
 uint64_t to_ns(Clock::duration duration) {
   return static_cast<uint64_t>(std::max<int64_t>(duration / 1ns, 0));
@@ -51,9 +51,7 @@ class StsDevice final : public Device {
 
   void set_cancelled(bool cancelled) override {
     spectrometer_->set_cancelled(cancelled);
-    const std::lock_guard lock(mutex_);
-    cancelled_ = cancelled;
-    changed_.notify_all();
+    waiter_.set_cancelled(cancelled);
   }
 
   void set_exposure(const Exposures& exposure_us) override {
@@ -62,12 +60,7 @@ class StsDevice final : public Device {
 
   ExposureRange exposure_range() const override { return settings_.exposure_range(); }
 
-  void trigger() override {
-    const std::lock_guard lock(mutex_);
-    ++triggers_;
-    changed_.notify_all();
-  }
-
+  void trigger() override { waiter_.trigger(); }
   bool is_live() const override { return true; }
   size_t buffered_lines() const override { return 1; }
 
@@ -77,35 +70,29 @@ class StsDevice final : public Device {
     spectrometer_->prepare(settings_);
     do {
       spectrometer_->refresh_temperature();
-    } while (!wait_for_turn(Clock::now() + temperature_interval));
+    } while (!wait_for_turn());
     line_exposure_us_ = settings_.exposure_us;
     requested_ = Clock::now();
     spectrometer_->request_spectrum();
   }
 
-  void throw_if_cancelled() {
-    const std::lock_guard lock(mutex_);
-    if (cancelled_)
+  void throw_if_cancelled() const {
+    if (waiter_.is_cancelled())
       throw Cancelled();
   }
 
-  // False if the line is not due by `limit`.
-  bool wait_for_turn(Clock::time_point limit) {
-    std::unique_lock lock(mutex_);
-    bool is_due = true;
-    if (settings_.trigger == Trigger::software)
-      is_due = changed_.wait_until(lock, limit, [&] { return cancelled_ || triggers_ > 0; });
-    else if (settings_.line_rate_hz > 0)
-      is_due = wait_for_slot(lock, limit);
-    if (cancelled_)
-      throw Cancelled();
-    if (is_due && settings_.trigger == Trigger::software)
-      --triggers_;
+  // False if the line is not due before the temperature is.
+  bool wait_for_turn() {
+    if (settings_.trigger == Trigger::software && waiter_.take_trigger(temperature_interval))
+      return true;
+    const bool is_due =
+        settings_.trigger != Trigger::software && (settings_.line_rate_hz <= 0 || wait_for_slot());
+    throw_if_cancelled();
     return is_due;
   }
 
   // Line n belongs between n and n + 1 periods after the first. Slots that have passed are lost.
-  bool wait_for_slot(std::unique_lock<std::mutex>& lock, Clock::time_point limit) {
+  bool wait_for_slot() {
     const Clock::time_point now = Clock::now();
     if (!first_slot_)
       first_slot_ = now;
@@ -113,9 +100,8 @@ class StsDevice final : public Device {
     line_number_ =
         std::max(line_number_, static_cast<uint64_t>(elapsed_s * settings_.line_rate_hz));
     const Seconds until_due(line_number_ / settings_.line_rate_hz - elapsed_s);
-    const Seconds until_limit = limit - now;
-    changed_.wait_for(lock, std::min(until_due, until_limit), [&] { return cancelled_; });
-    return until_due <= until_limit;
+    waiter_.sleep(std::min<Seconds>(until_due, temperature_interval));
+    return until_due <= temperature_interval;
   }
 
   void deliver(std::span<const uint8_t> spectrum, const Lines& out) const {
@@ -123,7 +109,7 @@ class StsDevice final : public Device {
     const uint8_t* bytes = &spectrum[2 * settings_.offset_x];
     unsigned highest = 0;
     for (uint16_t& level : row) {
-      const unsigned count = std::min(bytes[0] + 256U * bytes[1], max_count);
+      const unsigned count = std::min(load_little_endian<unsigned>(bytes, 2), max_count);
       level = static_cast<uint16_t>(count << stream_shift);
       highest = std::max(highest, count);
       bytes += 2;
@@ -158,10 +144,7 @@ class StsDevice final : public Device {
   uint32_t line_exposure_us_ = 0;
   Clock::time_point requested_;
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  bool cancelled_ = false;
-  uint64_t triggers_ = 0;
+  Waiter waiter_;
 };
 
 // A spectrum is 33 packets.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "hal/usb/bulk_link.h"
 
-#include "hal/usb/usb_errors.h"
+#include "core/log.h"
 
 namespace linescan {
 
@@ -40,7 +40,7 @@ size_t BulkLink::read(std::span<uint8_t> into, std::chrono::milliseconds timeout
   if (cancelled_)
     return 0;
   if (ring_.empty() && has_ended() && !was_told_to_end_)
-    throw usb_error(stop_reason_, name());
+    connection_->check(stop_reason_);
 
   const std::span<const uint8_t> oldest = ring_.front();
   const size_t count = std::min(oldest.size(), into.size());

@@ -7,7 +7,6 @@
 #include <mutex>
 
 #include "core/text.h"
-#include "hal/usb/usb_errors.h"
 
 namespace linescan {
 namespace {
@@ -52,6 +51,25 @@ TransferPtr make_transfer() {
   return transfer;
 }
 
+int transfer_result(const libusb_transfer& transfer) {
+  switch (transfer.status) {
+    case LIBUSB_TRANSFER_COMPLETED:
+      return LIBUSB_SUCCESS;
+    case LIBUSB_TRANSFER_TIMED_OUT:
+      return LIBUSB_ERROR_TIMEOUT;
+    case LIBUSB_TRANSFER_CANCELLED:
+      return LIBUSB_ERROR_INTERRUPTED;
+    case LIBUSB_TRANSFER_STALL:
+      return LIBUSB_ERROR_PIPE;
+    case LIBUSB_TRANSFER_NO_DEVICE:
+      return LIBUSB_ERROR_NO_DEVICE;
+    case LIBUSB_TRANSFER_OVERFLOW:
+      return LIBUSB_ERROR_OVERFLOW;
+    default:
+      return LIBUSB_ERROR_IO;
+  }
+}
+
 Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
     : plugged_(plugged), name_(plugged.name()), quirks_(quirks) {
   find_interface();
@@ -61,14 +79,14 @@ Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
   libusb_set_auto_detach_kernel_driver(handle(), quirks.detach_kernel_driver);
   check(libusb_claim_interface(handle(), interface_));
 
-  event_thread_ = std::thread([this] {
-    while (!closing_)
+  event_thread_ = std::jthread([this](const std::stop_token& stop) {
+    while (!stop.stop_requested())
       libusb_handle_events(plugged_.context.get());
   });
 }
 
 Connection::~Connection() {
-  closing_ = true;
+  event_thread_.request_stop();
   libusb_interrupt_event_handler(plugged_.context.get());
   event_thread_.join();
   libusb_release_interface(handle(), interface_);
@@ -137,9 +155,40 @@ double Connection::bytes_per_second() const {
   return packet_bytes == 512 ? high_speed_bytes_per_second : super_speed_bytes_per_second;
 }
 
-void Connection::check(int result) const {
-  if (result != LIBUSB_SUCCESS)
-    throw usb_error(result, name_);
+void Connection::check(int result, SourceLocation where) const {
+  const auto error = [&](Error::Kind kind, std::string_view what, const std::string& remedy) {
+    return Error(kind, text("The device ", name_, ' ', what, '.'), remedy, where);
+  };
+  switch (result) {
+    case LIBUSB_SUCCESS:
+      return;
+    case LIBUSB_ERROR_ACCESS:
+      throw error(Error::Kind::permission, "cannot be opened: permission denied",
+                  "Install its udev rule (70-linescan-sts.rules, or the template "
+                  "70-linescan-bridge.rules.example), then plug it in again.");
+    case LIBUSB_ERROR_BUSY:
+      throw error(Error::Kind::busy, "is busy",
+                  "Close the other program, or unbind the kernel driver, that is using it.");
+    case LIBUSB_ERROR_NO_DEVICE:
+      throw error(Error::Kind::device, "was unplugged", "Plug it in and start again.");
+    case LIBUSB_ERROR_PIPE:
+      throw error(Error::Kind::device, "stalled its USB endpoint",
+                  "Start again; if it stalls again, unplug it and plug it back in.");
+    case LIBUSB_ERROR_TIMEOUT:
+      throw error(Error::Kind::device, "does not take commands",
+                  "Check its power and its firmware, or unplug it and plug it back in.");
+    case LIBUSB_ERROR_OVERFLOW:
+      throw error(Error::Kind::device, "sent a packet larger than its descriptor allows",
+                  "Check its firmware and the cable.");
+    case LIBUSB_ERROR_NO_MEM:
+      throw error(Error::Kind::device, "cannot get memory for its USB transfers",
+                  "Raise /sys/module/usbcore/parameters/usbfs_memory_mb, which all USB "
+                  "programs share.");
+    default:
+      throw error(Error::Kind::device,
+                  text("had a USB bus error (", libusb_error_name(result), ')'),
+                  "Check that it is still plugged in, or try another cable or port.");
+  }
 }
 
 }  // namespace linescan

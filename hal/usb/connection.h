@@ -4,7 +4,6 @@
 
 #include <libusb.h>
 
-#include <atomic>
 #include <memory>
 #include <span>
 #include <string>
@@ -18,6 +17,8 @@ namespace linescan {
 using TransferPtr = std::unique_ptr<libusb_transfer, decltype(&libusb_free_transfer)>;
 
 TransferPtr make_transfer();
+// The libusb_error that matches a finished transfer's status; LIBUSB_SUCCESS if it completed.
+int transfer_result(const libusb_transfer& transfer);
 
 // Every transfer is asynchronous: up to libusb 1.0.26, a synchronous one uses freed memory if
 // another thread handles the events. Any thread may call the functions, but no transfer callback.
@@ -52,11 +53,12 @@ class Connection {
   // What bulk transfers sustain at the speed that the device is connected at.
   double bytes_per_second() const;
   const std::string& name() const { return name_; }
+  // Unless a libusb_error is LIBUSB_SUCCESS, throws what it means to the user.
+  void check(int result, SourceLocation where = SourceLocation()) const;
 
  private:
   void find_interface();
   void run(libusb_transfer& transfer);
-  void check(int result) const;
 
   PluggedDevice plugged_;
   std::string name_;
@@ -64,8 +66,7 @@ class Connection {
   int interface_ = 0;
   std::vector<Endpoint> endpoints_;
   std::unique_ptr<libusb_device_handle, decltype(&libusb_close)> handle_{nullptr, libusb_close};
-  std::atomic<bool> closing_ = false;
-  std::thread event_thread_;
+  std::jthread event_thread_;
 };
 
 }  // namespace linescan

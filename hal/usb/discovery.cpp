@@ -6,9 +6,7 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 
-#include "core/error.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -33,28 +31,16 @@ std::string cached_string(libusb_device* device, const char* attribute) {
   return g_utf8_validate(contents, -1, nullptr) ? g_strstrip(contents) : "";
 }
 
-std::string four_hex_digits(unsigned number) {
-  std::string digits;
-  for (int shift = 12; shift >= 0; shift -= 4)
-    digits += "0123456789abcdef"[(number >> shift) & 0xF];
-  return digits;
-}
-
 std::optional<uint16_t> parse_hex(std::string_view digits) {
   if (digits.starts_with("0x") || digits.starts_with("0X"))
     digits.remove_prefix(2);
-  uint16_t number = 0;
-  const char* const end = digits.data() + digits.size();
-  const auto result = std::from_chars(digits.data(), end, number, 16);
-  if (result.ec != std::errc() || result.ptr != end)
-    return std::nullopt;
-  return number;
+  return parse_integer<uint16_t>(digits, 16);
 }
 
 }  // namespace
 
 std::string to_text(UsbId id) {
-  return text(four_hex_digits(id.vendor), ':', four_hex_digits(id.product));
+  return text(hex(id.vendor, 4), ':', hex(id.product, 4));
 }
 
 UsbId parse_usb_id(std::string_view address) {
@@ -62,9 +48,8 @@ UsbId parse_usb_id(std::string_view address) {
   const auto vendor = parts.size() >= 2 ? parse_hex(parts[0]) : std::nullopt;
   const auto product = vendor ? parse_hex(parts[1]) : std::nullopt;
   if (!vendor || !product) {
-    throw Error(Error::Kind::settings,
-                text("\"usb:", address, "\" lacks a valid vendor and product ID."),
-                "Write them in hexadecimal, as lsusb does: device=usb:1209:0001.");
+    refuse(text("\"usb:", address, "\" lacks a valid vendor and product ID."),
+           "Write them in hexadecimal, as lsusb does: device=usb:1209:0001.");
   }
   return {*vendor, *product};
 }
@@ -130,8 +115,8 @@ const PluggedDevice& choose_device(std::span<const PluggedDevice> candidates,
       matches.push_back(&device);
   }
   if (matches.size() > 1) {
-    throw Error(Error::Kind::settings, text("More than one device fits ", name, "."),
-                text("Name one by a serial number of its own: ", present, "."));
+    refuse(text("More than one device fits ", name, "."),
+           text("Name one by a serial number of its own: ", present, "."));
   }
   if (matches.empty()) {
     throw Error(Error::Kind::not_found, text("The device ", name, " was not found."),

@@ -1,1 +1,1 @@
-hal_sources += files('bulk_link.cpp', 'connection.cpp', 'discovery.cpp', 'usb_errors.cpp')
+hal_sources += files('bulk_link.cpp', 'connection.cpp', 'discovery.cpp')

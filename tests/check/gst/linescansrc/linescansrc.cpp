@@ -295,17 +295,17 @@ GST_START_TEST(errors_name_the_cause) {
 GST_END_TEST
 
 GST_START_TEST(a_fifth_sensor_is_one_description) {
-  add_sensor({.name = "fifth",
-              .clocking = Clocking::gated_ccd,
-              .resolutions = {{300, 300, 1, 2000}},
-              .pixel_pitch_um = 14,
-              .cell_layout = "dark:8,active",
-              .colours = 3,
-              .row_spacing_um = 56,
-              .min_pixel_rate_hz = 1e5,
-              .test_pixel_rate_hz = 1e6,
-              .max_pixel_rate_hz = 2e6,
-              .range = {.swing_v = 2, .full_well_e = 1e5, .read_noise_v = 1e-3}});
+  known_sensors().push_back({.name = "fifth",
+                             .clocking = Clocking::gated_ccd,
+                             .resolutions = {{300, 300, 1, 2000}},
+                             .pixel_pitch_um = 14,
+                             .cell_layout = "dark:8,active",
+                             .colours = 3,
+                             .row_spacing_um = 56,
+                             .min_pixel_rate_hz = 1e5,
+                             .test_pixel_rate_hz = 1e6,
+                             .max_pixel_rate_hz = 2e6,
+                             .range = {.swing_v = 2, .full_well_e = 1e5, .read_noise_v = 1e-3}});
   Block frame =
       Pipeline("sensor=fifth sim-passes=1 ! linedarkflat ! linergbalign ! lineassemble height=0")
           .pull();
