@@ -25,7 +25,7 @@ struct Request {
   std::string sensor = "elis-1024";
   unsigned resolution = 0;
   unsigned dies = 15;
-  // Overrides the sensor's assumed order of blank, shielded and active cells.
+  // Overrides the sensor's assumed order of blank, optical black and active cells.
   std::string cell_layout;
   Mode mode = Mode::standard;
   unsigned reads = 0;

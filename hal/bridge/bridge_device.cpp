@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "core/text.h"
+#include "hal/bridge/client.h"
 #include "hal/bridge/compiler.h"
 #include "hal/bridge/line_recorder.h"
-#include "hal/bridge/session.h"
 #include "hal/sensors/readout.h"
 
 namespace linescan {
@@ -26,7 +26,7 @@ std::vector<Command> load_commands(const Program& program) {
   return commands;
 }
 
-Command setup_command(const Plan& plan, const Program& program) {
+Command setup_command(const ReadoutPlan& plan, const Program& program) {
   enum Source : uint64_t { none, input, encoder, timer };
   const auto command = [&](Source source, uint64_t divider) {
     return Command{Command::Code::setup, divider | uint64_t{plan.samples()} << 32 | source << 48};
@@ -41,14 +41,14 @@ Command setup_command(const Plan& plan, const Program& program) {
 class BridgeDevice final : public Device {
  public:
   BridgeDevice(std::unique_ptr<ByteLink> link, WarningHandler warn)
-      : session_(std::move(link), warn),
+      : client_(std::move(link), warn),
         warn_(std::move(warn)),
-        capabilities_{.tick_hz = static_cast<double>(session_.status().tick_hz),
-                      .adcs = session_.status().adcs,
-                      .bank_steps = session_.status().bank_steps,
-                      .buffer_bytes = session_.status().buffer_bytes,
-                      .link_bytes_per_second = session_.link().bytes_per_second()},
-        front_end_{.adc_bits = session_.status().adc_bits} {}
+        capabilities_{.tick_hz = static_cast<double>(client_.status().tick_hz),
+                      .adcs = client_.status().adcs,
+                      .bank_steps = client_.status().bank_steps,
+                      .buffer_bytes = client_.status().buffer_bytes,
+                      .link_bytes_per_second = client_.link().bytes_per_second()},
+        front_end_{.adc_bits = client_.status().adc_bits} {}
 
   StreamFormat configure(const Request& request) override {
     Compiled compiled = compile(request, capabilities_);
@@ -68,17 +68,17 @@ class BridgeDevice final : public Device {
     std::vector<Command> commands = load_commands(program);
     commands.push_back(setup_command(plan_, program));
     commands.push_back({Command::Code::start, program.idle_pins | program.first_step << 16});
-    recorder_ = std::make_unique<LineRecorder>(plan_, session_.status().tick_hz);
+    recorder_ = std::make_unique<LineRecorder>(plan_, client_.status().tick_hz);
     recorder_->add_program(program);
-    session_.start(commands, plan_.samples());
+    client_.start(commands, plan_.samples());
     takes_triggers_ = plan_.request.trigger == Trigger::software;
   }
 
   Status read(const Lines& out) override {
-    while (const std::optional<Packet> packet = session_.next()) {
+    while (const std::optional<Packet> packet = client_.next()) {
       const auto* const line = std::get_if<LinePacket>(&*packet);
       if (line ? line->tag == awaited_tag_
-               : !session_.status().is_swap_pending && session_.is_confirmed()) {
+               : !client_.status().is_swap_pending && client_.is_confirmed()) {
         awaited_tag_.reset();
         swap_if_due();
       }
@@ -90,7 +90,7 @@ class BridgeDevice final : public Device {
     return Status::cancelled;
   }
 
-  void set_cancelled(bool cancelled) override { session_.set_cancelled(cancelled); }
+  void set_cancelled(bool cancelled) override { client_.set_cancelled(cancelled); }
 
   void set_exposure(const Exposures& exposure_us) override {
     next_program_ = recompile(plan_, exposure_us, capabilities_);
@@ -104,13 +104,13 @@ class BridgeDevice final : public Device {
   void trigger() override {
     static constexpr Command command{Command::Code::trigger};
     if (takes_triggers_)
-      session_.send({&command, 1});
+      client_.send({&command, 1});
   }
 
   bool is_live() const override { return true; }
 
   size_t buffered_lines() const override {
-    return session_.link().buffer_bytes() / (packet_overhead_bytes + 2 * plan_.samples());
+    return client_.link().buffer_bytes() / (packet_overhead_bytes + 2 * plan_.samples());
   }
 
  private:
@@ -122,7 +122,7 @@ class BridgeDevice final : public Device {
     std::vector<Command> commands = load_commands(program);
     commands.push_back({Command::Code::swap});
     awaited_tag_ = recorder_->add_program(program);
-    session_.send(commands);
+    client_.send(commands);
   }
 
   void deliver(const LinePacket& line, const Lines& out) {
@@ -132,12 +132,12 @@ class BridgeDevice final : public Device {
     deliver_readout(plan_, front_end_, readout_, out);
   }
 
-  Session session_;
+  Client client_;
   const WarningHandler warn_;
   const Capabilities capabilities_;
   const FrontEnd front_end_;
 
-  Plan plan_;
+  ReadoutPlan plan_;
   // Without steps if the bridge has the latest.
   Program next_program_;
   std::optional<uint8_t> awaited_tag_;

@@ -13,7 +13,7 @@ constexpr Pins sc = 1 << 2;
 }  // namespace
 
 // The clock has a longest period, so it never pauses, and all times are whole clocks.
-Program make_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule) {
   const Pins selection = plan.resolution.binning == 1 ? sc : 0;
   const size_t per_clock = plan.sensor.pixels_per_clock;
   const Ticks clock_ticks = per_clock * schedule.pixel;
@@ -37,7 +37,7 @@ Program make_program(const Plan& plan, const Schedule& schedule) {
   const Ticks wanted = schedule.period > 0 ? schedule.period : schedule.exposure[0];
   const Ticks exposure = std::max(nearest_multiple(wanted, clock_ticks), scan.ticks());
   Waveform exposing = scan;
-  exposing.repeat(clock(0, 0), (exposure - scan.ticks()) / clock_ticks).mark_at(start_edge);
+  exposing.repeat(clock(0, 0), (exposure - scan.ticks()) / clock_ticks).latch_start_at(start_edge);
 
   Program program;
   program.idle_pins = selection;

@@ -10,7 +10,7 @@ Pins all_drains(const CcdClocks& clocks) {
 
 // The cycle runs from one exposure's end to the next, so all that shapes an exposure is in one
 // program. Its `line` step is at its end. The first readout, of stale charge, is not sampled.
-void write_free_running(const Schedule& schedule, const CcdClocks& clocks, Ticks line_lead,
+void write_free_running(const TickSchedule& schedule, const CcdClocks& clocks, Ticks line_lead,
                         Program& program) {
   const Ticks readout_start = clocks.recovery.ticks();
   const Ticks readout_end = readout_start + clocks.readout.ticks();
@@ -32,7 +32,7 @@ void write_free_running(const Schedule& schedule, const CcdClocks& clocks, Ticks
     cycle.raise(clocks.drains[colour], clocks.drain_delay, start);
     program.exposure[colour] = period - start;
   }
-  cycle.mark_at(period - program.longest_exposure());
+  cycle.latch_start_at(period - program.longest_exposure());
   Waveform first = clocks.transfer;
   first.append(cycle.without_samples());
 
@@ -42,7 +42,7 @@ void write_free_running(const Schedule& schedule, const CcdClocks& clocks, Ticks
 }
 
 // While it waits, the drains are open and the register is clocked, so no charge gathers.
-void write_triggered(const Schedule& schedule, const CcdClocks& clocks, Ticks line_lead,
+void write_triggered(const TickSchedule& schedule, const CcdClocks& clocks, Ticks line_lead,
                      Program& program) {
   const Pins drains = all_drains(clocks);
   Waveform waiting = Waveform().repeat(clocks.shift, 1);
@@ -58,7 +58,7 @@ void write_triggered(const Schedule& schedule, const CcdClocks& clocks, Ticks li
   cycle.append(clocks.transfer);
   for (size_t colour = 0; colour < 3; ++colour)
     cycle.raise(clocks.drains[colour], 0, end - program.exposure[colour]);
-  cycle.mark_at(end - program.longest_exposure()).open_line_at(end - line_lead);
+  cycle.latch_start_at(end - program.longest_exposure()).open_line_at(end - line_lead);
   cycle.append(after).assemble(program.steps, {Flow::jump});
   program.period = program.shortest_period = waiting.ticks() + cycle.ticks();
 
@@ -68,12 +68,13 @@ void write_triggered(const Schedule& schedule, const CcdClocks& clocks, Ticks li
 
 }  // namespace
 
-Ticks gate_ticks(const Plan& plan, const Schedule& schedule, Ticks periods) {
+Ticks gate_ticks(const ReadoutPlan& plan, const TickSchedule& schedule, Ticks periods) {
   const Ticks longest = schedule.at_least_us(plan.sensor.min_exposure_us / 2);
   return std::min(periods * schedule.pixel, std::max(longest, header_ticks));
 }
 
-Program ccd_program(const Plan& plan, const Schedule& schedule, const CcdClocks& clocks) {
+Program ccd_program(const ReadoutPlan& plan, const TickSchedule& schedule,
+                    const CcdClocks& clocks) {
   // The `line` step comes early enough for the header, which a fast transfer must be padded for.
   const Ticks line_lead = std::max<Ticks>(excess(header_ticks, clocks.recovery.ticks()), 1);
   CcdClocks padded = clocks;

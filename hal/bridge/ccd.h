@@ -26,8 +26,8 @@ struct CcdClocks {
 
 // A plan's transfer has a set number of pixel periods, and the gates are open for `periods` of
 // them. At a slow clock they close sooner, so that the shortest exposure begins before they open.
-Ticks gate_ticks(const Plan& plan, const Schedule& schedule, Ticks periods);
+Ticks gate_ticks(const ReadoutPlan& plan, const TickSchedule& schedule, Ticks periods);
 
-Program ccd_program(const Plan& plan, const Schedule& schedule, const CcdClocks& clocks);
+Program ccd_program(const ReadoutPlan& plan, const TickSchedule& schedule, const CcdClocks& clocks);
 
 }  // namespace linescan::bridge

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 #include "hal/usb/byte_link.h"
 
 namespace linescan::bridge {

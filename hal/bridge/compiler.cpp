@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "core/text.h"
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 
 namespace linescan::bridge {
 namespace {
@@ -15,7 +15,7 @@ constexpr size_t max_program_steps = 256;
 constexpr double max_trimmed_share = 0.01;
 
 struct Kind {
-  Program (*write)(const Plan&, const Schedule&);
+  Program (*write)(const ReadoutPlan&, const TickSchedule&);
   // The fewest ticks that the phases of a pixel fit in.
   Ticks min_pixel_ticks;
   // Whether a pixel is one period of a clock that must be symmetric.
@@ -46,7 +46,7 @@ bool is_usable(const Sensor& sensor, const Capabilities& bridge, Ticks pixel) {
 }
 
 // The pixel rates to try, best first: the neighbours of the user's, or else all from the plan's up.
-std::vector<double> pixel_rates_for(const Plan& plan, const Capabilities& bridge) {
+std::vector<double> pixel_rates_for(const ReadoutPlan& plan, const Capabilities& bridge) {
   const bool is_automatic = plan.request.pixel_rate_hz == 0;
   const double wanted = plan.pixel_rate_hz;
   const Ticks slowest = std::max(static_cast<Ticks>(bridge.tick_hz / wanted) + 2,
@@ -67,11 +67,11 @@ std::vector<double> pixel_rates_for(const Plan& plan, const Capabilities& bridge
   return rates;
 }
 
-Schedule schedule_for(const Plan& plan, const Timing& timing, double tick_hz) {
+TickSchedule schedule_for(const ReadoutPlan& plan, const Timing& timing, double tick_hz) {
   const auto ticks = [&](double us) {
     return static_cast<Ticks>(std::llround(us * tick_hz / 1e6));
   };
-  Schedule schedule{tick_hz, ticks(plan.pixel_period_us())};
+  TickSchedule schedule{tick_hz, ticks(plan.pixel_period_us())};
   for (size_t colour = 0; colour < 3; ++colour)
     schedule.exposure[colour] = std::max<Ticks>(ticks(timing.exposure_us[colour]), 1);
   if (plan.request.line_rate_hz > 0 && !plan.is_triggered())
@@ -81,10 +81,10 @@ Schedule schedule_for(const Plan& plan, const Timing& timing, double tick_hz) {
 
 // The plan knows nothing of the pauses that the bridge needs. Where they overrun a fixed period,
 // they come out of the exposure, up to the given share of it.
-Program write_within_period(const Plan& plan, const Timing& timing, const Capabilities& bridge,
-                            double trimmed_share) {
+Program write_within_period(const ReadoutPlan& plan, const Timing& timing,
+                            const Capabilities& bridge, double trimmed_share) {
   const Kind kind = kind_of(plan.sensor);
-  Schedule schedule = schedule_for(plan, timing, bridge.tick_hz);
+  TickSchedule schedule = schedule_for(plan, timing, bridge.tick_hz);
   Program program = kind.write(plan, schedule);
   if (schedule.period == 0 || program.shortest_period <= schedule.period)
     return program;
@@ -93,7 +93,7 @@ Program write_within_period(const Plan& plan, const Timing& timing, const Capabi
   const Ticks trim =
       program.shortest_period - schedule.period + (plan.mode() == Mode::ramp ? plan.reads : 0);
   const Ticks longest = schedule.longest_exposure();
-  // An adaptive exposure has to last for one look at the pixels.
+  // An adaptive exposure has to last for one monitoring read.
   const Ticks shortest = plan.mode() == Mode::adaptive
                              ? plan.layout.cells * schedule.pixel
                              : schedule.at_least_us(plan.sensor.min_exposure_us);
@@ -111,13 +111,14 @@ Program write_within_period(const Plan& plan, const Timing& timing, const Capabi
          text("Set line-rate=", limit * (1 - 1e-5), " or less."));
 }
 
-Program write_program(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge) {
+Program write_program(const ReadoutPlan& plan, const Exposures& exposure_us,
+                      const Capabilities& bridge) {
   const bool is_automatic = exposure_us == Exposures{};
   return write_within_period(plan, timing_for(plan, exposure_us), bridge,
                              is_automatic ? 1 : max_trimmed_share);
 }
 
-void check_size(const Plan& plan) {
+void check_size(const ReadoutPlan& plan) {
   if (plan.samples() > max_line_words) {
     const size_t others = plan.layout.cells - plan.layout.active.count;
     refuse(
@@ -133,7 +134,7 @@ void check_size(const Plan& plan) {
   }
 }
 
-void check_bridge(const Plan& plan, const Program& program, const Capabilities& bridge) {
+void check_bridge(const ReadoutPlan& plan, const Program& program, const Capabilities& bridge) {
   unsigned used = 0;
   for (const Step& step : program.steps)
     used |= step.phase.sample;
@@ -155,12 +156,13 @@ void check_bridge(const Plan& plan, const Program& program, const Capabilities& 
   }
 }
 
-double packet_bytes(const Plan& plan) {
+double packet_bytes(const ReadoutPlan& plan) {
   return static_cast<double>(packet_overhead_bytes + 2 * plan.samples());
 }
 
 // Reads may come faster than the link takes them, while the bridge's buffer holds the difference.
-double backlog_bytes(const Plan& plan, const Cycle& cycle, const Capabilities& bridge) {
+double backlog_bytes(const ReadoutPlan& plan, const CycleTiming& cycle,
+                     const Capabilities& bridge) {
   const double bytes_per_tick = bridge.link_bytes_per_second / bridge.tick_hz;
   const auto left_after = [&](Ticks ticks) {
     return packet_bytes(plan) - bytes_per_tick * static_cast<double>(ticks);
@@ -170,7 +172,8 @@ double backlog_bytes(const Plan& plan, const Cycle& cycle, const Capabilities& b
 }
 
 // The fastest that lines can come by themselves. What a trigger will do is not known.
-double highest_line_rate_hz(const Plan& plan, const Program& program, const Capabilities& bridge) {
+double highest_line_rate_hz(const ReadoutPlan& plan, const Program& program,
+                            const Capabilities& bridge) {
   if (plan.is_triggered())
     return plan.request.line_rate_hz;
   Ticks period = program.period;
@@ -180,7 +183,7 @@ double highest_line_rate_hz(const Plan& plan, const Program& program, const Capa
 }
 
 // A clock that reads no faster than the link carries needs no buffer and no pauses.
-std::string slower_clock_remedy(const Plan& plan, const Capabilities& bridge) {
+std::string slower_clock_remedy(const ReadoutPlan& plan, const Capabilities& bridge) {
   const double line_ticks = packet_bytes(plan) * bridge.tick_hz / bridge.link_bytes_per_second;
   const auto first = static_cast<Ticks>(line_ticks / static_cast<double>(plan.layout.cells)) + 1;
   const bool has_times = plan.request.line_rate_hz > 0 || plan.request.exposure_us != Exposures{};
@@ -193,7 +196,7 @@ std::string slower_clock_remedy(const Plan& plan, const Capabilities& bridge) {
   return "Connect the bridge to a high-speed USB port.";
 }
 
-void check_link(const Plan& plan, const Program& program, const Capabilities& bridge) {
+void check_link(const ReadoutPlan& plan, const Program& program, const Capabilities& bridge) {
   const double link_mb = bridge.link_bytes_per_second / 1e6;
   const double backlog = backlog_bytes(plan, program, bridge);
   if (backlog > static_cast<double>(bridge.buffer_bytes)) {
@@ -218,7 +221,7 @@ double microseconds(Ticks ticks, const Capabilities& bridge) {
   return static_cast<double>(ticks) * 1e6 / bridge.tick_hz;
 }
 
-Compiled compile_at(const Plan& ideal, double pixel_rate_hz, const Capabilities& bridge) {
+Compiled compile_at(const ReadoutPlan& ideal, double pixel_rate_hz, const Capabilities& bridge) {
   Request request = ideal.request;
   request.pixel_rate_hz = pixel_rate_hz;
   Compiled compiled{make_plan(ideal.sensor, request)};
@@ -230,7 +233,7 @@ Compiled compile_at(const Plan& ideal, double pixel_rate_hz, const Capabilities&
   return compiled;
 }
 
-Compiled compile_at_best_rate(const Plan& ideal, const Capabilities& bridge) {
+Compiled compile_at_best_rate(const ReadoutPlan& ideal, const Capabilities& bridge) {
   const std::vector<double> rates = pixel_rates_for(ideal, bridge);
   if (rates.empty()) {
     refuse(text("A bridge clock of ", bridge.tick_hz, " Hz gives no pixel rate that suits the ",
@@ -254,7 +257,7 @@ Compiled compile_checked(const Request& request, const Capabilities& bridge) {
     relaxed.line_rate_hz = 0;
     relaxed.exposure_us = {};
   }
-  Plan ideal = make_plan(relaxed);
+  ReadoutPlan ideal = make_plan(relaxed);
   ideal.request = request;
   check_size(ideal);
   Compiled compiled = compile_at_best_rate(ideal, bridge);
@@ -348,14 +351,15 @@ Compiled compile(const Request& request, const Capabilities& bridge) {
   }
 }
 
-Program recompile(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge) {
+Program recompile(const ReadoutPlan& plan, const Exposures& exposure_us,
+                  const Capabilities& bridge) {
   Program program = write_program(plan, exposure_us, bridge);
   check_bridge(plan, program, bridge);
   check_link(plan, program, bridge);
   return program;
 }
 
-ExposureRange exposure_range(const Plan& plan, const Capabilities& bridge) {
+ExposureRange exposure_range(const ReadoutPlan& plan, const Capabilities& bridge) {
   ExposureRange range = linescan::exposure_range(plan);
   if (plan.request.line_rate_hz > 0 && !plan.is_triggered()) {
     const Timing longest = timing_for(plan, {range.max_us, range.max_us, range.max_us});

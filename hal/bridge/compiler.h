@@ -16,7 +16,7 @@ struct Capabilities {
 
 struct Compiled {
   // Its pixel rate and timing are those that the program really has.
-  Plan plan;
+  ReadoutPlan plan;
   Program program;
 };
 
@@ -24,9 +24,10 @@ struct Compiled {
 // refuse what cannot be done, naming the limit and a value that works.
 Compiled compile(const Request& request, const Capabilities& bridge);
 // The same clock with another exposure.
-Program recompile(const Plan& plan, const Exposures& exposure_us, const Capabilities& bridge);
+Program recompile(const ReadoutPlan& plan, const Exposures& exposure_us,
+                  const Capabilities& bridge);
 
 // What recompile() accepts.
-ExposureRange exposure_range(const Plan& plan, const Capabilities& bridge);
+ExposureRange exposure_range(const ReadoutPlan& plan, const Capabilities& bridge);
 
 }  // namespace linescan::bridge

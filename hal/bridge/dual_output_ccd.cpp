@@ -20,7 +20,7 @@ constexpr double reset_pulse_us = 0.03;
 constexpr double hold_pulse_us = 0.08;
 constexpr double integration_control_edge_us = 4;
 
-Pins clocked_switches(const Plan& plan) {
+Pins clocked_switches(const ReadoutPlan& plan) {
   Pins clocked = 0;
   for (size_t index = 0; index < length_switches.size(); ++index) {
     const std::vector<Resolution>& all = plan.sensor.resolutions;
@@ -32,7 +32,7 @@ Pins clocked_switches(const Plan& plan) {
 
 class OutputClocks {
  public:
-  OutputClocks(const Plan& plan, const Schedule& schedule)
+  OutputClocks(const ReadoutPlan& plan, const TickSchedule& schedule)
       : pixel_(schedule.pixel),
         reset_(std::max(schedule.at_least_us(reset_pulse_us), pixel_ / 4)),
         edge_(schedule.at_least_us(edge_us)),
@@ -69,7 +69,7 @@ class OutputClocks {
 
 }  // namespace
 
-Program make_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule) {
   const OutputClocks outputs(plan, schedule);
   const Ticks margin = 2 * schedule.pixel;
   const Ticks open_periods = std::max(plan.sensor.transfer_periods, 6U) - 4;

@@ -21,7 +21,7 @@ constexpr uint8_t middle_row = 0b010;
 
 // The output is reset and clamped while phi2 is high, and gets its charge when phi2 falls. The
 // guards are the delays from the clamp to that edge, and from the sample to the next reset.
-std::vector<Phase> cell(const Schedule& schedule, Pins bias, uint8_t sample) {
+std::vector<Phase> cell(const TickSchedule& schedule, Pins bias, uint8_t sample) {
   const Ticks half = schedule.pixel / 2;
   const Ticks reset = std::max(schedule.at_least_us(reset_pulse_us), schedule.pixel / 8);
   const Ticks guard = std::max<Ticks>(schedule.pixel / 20, 1);
@@ -34,7 +34,7 @@ std::vector<Phase> cell(const Schedule& schedule, Pins bias, uint8_t sample) {
 
 }  // namespace
 
-Program make_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule) {
   const Pins bias = plan.mode() == Mode::extended ? extended : 0;
   const Ticks pixel = schedule.pixel;
   // One period before the gates open, and one for each to clear.

@@ -10,34 +10,35 @@ constexpr Ticks time_mask = (Ticks{1} << 48) - 1;
 
 }  // namespace
 
-uint8_t LineRecorder::add_program(const Cycle& cycle) {
+uint8_t LineRecorder::add_program(const CycleTiming& cycle) {
   cycles_[next_tag_] = cycle;
   return next_tag_++;
 }
 
 void LineRecorder::describe(const LinePacket& line, LineRecord& record) {
   follow_counters(line);
-  const Cycle& cycle = cycles_[line.tag];
+  const CycleTiming& cycle = cycles_[line.tag];
   const auto read_index = static_cast<uint32_t>(counter_ % reads_);
-  const Ticks since_mark = std::min((line.line_ticks - line.mark_ticks) & time_mask, line_ticks_);
-  const Ticks mark = line_ticks_ - since_mark;
+  const Ticks since_start =
+      std::min((line.line_ticks - line.exposure_start_ticks) & time_mask, line_ticks_);
+  const Ticks start = line_ticks_ - since_start;
 
   std::array<Ticks, 3> exposure = cycle.exposure;
   if (mode_ == Mode::ramp)
-    exposure.fill(since_mark);
+    exposure.fill(since_start);
   else if (mode_ == Mode::adaptive)
-    exposure.fill(excess(since_mark, read_index * cycle.read_spacing));
+    exposure.fill(excess(since_start, read_index * cycle.read_spacing));
 
   // The reads share the cycle, of which an adaptive exposure may have left a part out.
   Ticks period = cycle.period;
   if (mode_ == Mode::adaptive && cycle.timer == 0)
     period -= excess(cycle.exposure[0], exposure[0]);
   const auto share_begins = [&](uint64_t read) {
-    return nanoseconds(mark + period * read / reads_);
+    return nanoseconds(start + period * read / reads_);
   };
 
   record = {.line_number = counter_ + missed_triggers_ * reads_,
-            .device_time_ns = nanoseconds(mark),
+            .device_time_ns = nanoseconds(start),
             .encoder_position = encoder_,
             .read_index = read_index,
             .read_count = reads_,

@@ -5,18 +5,18 @@
 #include <array>
 
 #include "core/record.h"
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 #include "hal/bridge/program.h"
 
 namespace linescan::bridge {
 
 class LineRecorder {
  public:
-  LineRecorder(const Plan& plan, uint32_t tick_hz)
+  LineRecorder(const ReadoutPlan& plan, uint32_t tick_hz)
       : mode_(plan.mode()), reads_(plan.reads), tick_hz_(tick_hz) {}
 
   // Call it for the program of START and of each SWAP. Returns the tag that its lines will have.
-  uint8_t add_program(const Cycle& cycle);
+  uint8_t add_program(const CycleTiming& cycle);
 
   // Sets all but what the pixels tell. A missed trigger counts as the lines that it should have
   // given. Throws if the bridge has gone back in time.
@@ -29,7 +29,7 @@ class LineRecorder {
   const Mode mode_;
   const unsigned reads_;
   const uint32_t tick_hz_;
-  std::array<Cycle, 256> cycles_{};
+  std::array<CycleTiming, 256> cycles_{};
   uint8_t next_tag_ = 0;
 
   // The latest line's.

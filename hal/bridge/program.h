@@ -13,7 +13,7 @@
 namespace linescan::bridge {
 
 // A plan's times in the bridge's ticks.
-struct Schedule {
+struct TickSchedule {
   double tick_hz = 0;
   Ticks pixel = 0;
   std::array<Ticks, 3> exposure{};
@@ -27,9 +27,9 @@ struct Schedule {
 };
 
 // What a program really does.
-struct Cycle {
-  // An adaptive exposure may be shorter, and a triggered period longer. The mark is where the
-  // longest exposure begins.
+struct CycleTiming {
+  // An adaptive exposure may be shorter, and a triggered period longer. The start that is
+  // latched is the longest exposure's.
   std::array<Ticks, 3> exposure{};
   Ticks period = 0;
   // Exceeds the schedule's period if that cannot be kept.
@@ -45,7 +45,7 @@ struct Cycle {
 
 // The cycle begins at step 0 and is the only place that JUMP and WAIT go to, so programs for two
 // exposures can be swapped. What runs once, such as clearing stale charge, follows the cycle.
-struct Program : Cycle {
+struct Program : CycleTiming {
   std::vector<Step> steps;
   size_t first_step = 0;
   Pins idle_pins = 0;
@@ -53,16 +53,16 @@ struct Program : Cycle {
 
 // Each kind of sensor has a namespace, as pins of one name have different numbers.
 namespace shuttered_cmos {
-Program make_program(const Plan& plan, const Schedule& schedule);
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule);
 }
 namespace gated_ccd {
-Program make_program(const Plan& plan, const Schedule& schedule);
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule);
 }
 namespace dual_output_ccd {
-Program make_program(const Plan& plan, const Schedule& schedule);
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule);
 }
 namespace cascaded_cis {
-Program make_program(const Plan& plan, const Schedule& schedule);
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule);
 }
 
 // a - b, or 0.

@@ -21,13 +21,13 @@ constexpr double wake_us = 1;
 
 // An adaptive exposure ends before the brightest pixel would pass this share of the swing.
 constexpr double adaptive_target = 0.9;
-// The first look of each group that shares a level. Later looks allow a higher one, as one more
-// look adds a smaller share to the exposure.
-constexpr std::array<uint64_t, 9> look_groups{0, 1, 2, 3, 5, 9, 19, 49, 49 + max_loop_runs};
+// The first monitoring read of each group that shares a threshold. Later groups allow a higher one,
+// as one more read adds a smaller share to the exposure.
+constexpr std::array<uint64_t, 9> read_groups{0, 1, 2, 3, 5, 9, 19, 49, 49 + max_loop_runs};
 
 class Writer {
  public:
-  Writer(const Plan& plan, const Schedule& schedule)
+  Writer(const ReadoutPlan& plan, const TickSchedule& schedule)
       : plan_(plan),
         schedule_(schedule),
         selection_((std::countr_zero(plan.resolution.binning) & 3) << m0_pin |
@@ -86,7 +86,7 @@ class Writer {
     Waveform cycle = read(sht);
     cycle.repeat(clock(sht, 0), clocks).hold(selection_ | sht, idle - clocks * pixel);
     const Ticks third_rising_edge = header_ + 2 * pixel + pixel / 2;
-    cycle.mark_at(std::min(third_rising_edge, cycle.ticks() - 1));
+    cycle.latch_start_at(std::min(third_rising_edge, cycle.ticks() - 1));
     program_.period = cycle.ticks();
     program_.exposure.fill(program_.period - pixel);
     return cycle;
@@ -123,7 +123,9 @@ class Writer {
     each_read.hold(selection_, idle).assemble(steps, {Flow::jump});
   }
 
-  Waveform expose(Ticks ticks) const { return Waveform().hold(selection_ | sht, ticks).mark_at(0); }
+  Waveform expose(Ticks ticks) const {
+    return Waveform().hold(selection_ | sht, ticks).latch_start_at(0);
+  }
 
   // The photodiodes go on integrating while the closed shutter holds their values for a read.
   Waveform write_ramp_exposure() {
@@ -135,8 +137,8 @@ class Writer {
     return Waveform().hold(selection_ | sht, spacing - program_.read_ticks).append(read(0));
   }
 
-  // Looks at the pixels with the shutter open, and leaves when one is above the level from which
-  // it could pass the target by the end of the next look.
+  // Makes monitoring reads with the shutter open, and leaves when a pixel is above the level from
+  // which it could pass the target by the end of the next read.
   void write_adaptive_exposure() {
     std::vector<Step>& steps = program_.steps;
     const Pins open = selection_ | sht;
@@ -145,30 +147,30 @@ class Writer {
     std::vector<size_t> exits;
     expose(1).assemble(steps);
     Ticks elapsed = 1;
-    for (size_t group = 0; group < look_groups.size(); ++group) {
-      const bool is_last = group + 1 == look_groups.size();
-      const Ticks look = std::max(quickest, is_last ? (limit - elapsed) / max_loop_runs + 1 : 0);
-      const uint64_t looks =
-          std::min(is_last ? max_loop_runs : look_groups[group + 1] - look_groups[group],
-                   (limit - elapsed) / look);
-      if (looks == 0)
+    for (size_t group = 0; group < read_groups.size(); ++group) {
+      const bool is_last = group + 1 == read_groups.size();
+      const Ticks spacing = std::max(quickest, is_last ? (limit - elapsed) / max_loop_runs + 1 : 0);
+      const uint64_t reads =
+          std::min(is_last ? max_loop_runs : read_groups[group + 1] - read_groups[group],
+                   (limit - elapsed) / spacing);
+      if (reads == 0)
         break;
-      // The very first look reaches the middle of the line when half of it has passed.
-      const auto seen = static_cast<double>(std::max(elapsed, look / 2));
-      const double share = adaptive_target * seen / static_cast<double>(elapsed + 2 * look);
+      // The very first read reaches the middle of the line when half of it has passed.
+      const auto seen = static_cast<double>(std::max(elapsed, spacing / 2));
+      const double share = adaptive_target * seen / static_cast<double>(elapsed + 2 * spacing);
       const FrontEnd front_end;
       const auto level = static_cast<uint64_t>(front_end.black + share * front_end.swing);
 
       const size_t top = steps.size();
       Waveform()
-          .hold(open, look - quickest)
+          .hold(open, spacing - quickest)
           .append(scan(sht))
           .hold(open, peak_ticks)
           .assemble(steps);
       exits.push_back(steps.size());
       steps.push_back({{open, 1}, {Flow::above, 0, level}});
-      steps.push_back({{open, 1}, {Flow::loop_b, top, looks - 1}});
-      elapsed += looks * look;
+      steps.push_back({{open, 1}, {Flow::loop_b, top, reads - 1}});
+      elapsed += reads * spacing;
     }
     Waveform().hold(open, limit - elapsed).assemble(steps);
     for (const size_t exit : exits)
@@ -176,8 +178,8 @@ class Writer {
     program_.exposure.fill(limit);
   }
 
-  const Plan& plan_;
-  const Schedule& schedule_;
+  const ReadoutPlan& plan_;
+  const TickSchedule& schedule_;
   const Pins selection_;
   const Ticks reset_;
   // What a fast clock's first pixel lacks of the time that the bridge needs for a header.
@@ -187,7 +189,7 @@ class Writer {
 
 }  // namespace
 
-Program make_program(const Plan& plan, const Schedule& schedule) {
+Program make_program(const ReadoutPlan& plan, const TickSchedule& schedule) {
   return Writer(plan, schedule).write();
 }
 

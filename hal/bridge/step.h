@@ -22,6 +22,7 @@ struct Phase {
   // One bit for each ADC that is read at the end.
   uint8_t sample = 0;
   bool line = false;
+  // The protocol's name for latching the time and the inputs as those of an exposure's start.
   bool mark = false;
 };
 

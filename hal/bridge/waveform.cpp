@@ -91,7 +91,7 @@ Waveform& Waveform::raise(Pins pins, Ticks from, Ticks to) {
   return *this;
 }
 
-Waveform& Waveform::mark_at(Ticks tick) {
+Waveform& Waveform::latch_start_at(Ticks tick) {
   phase_at(tick).mark = true;
   return *this;
 }

@@ -22,7 +22,7 @@ class Waveform {
 
   // Sets `pins` high from one tick up to another.
   Waveform& raise(Pins pins, Ticks from, Ticks to);
-  Waveform& mark_at(Ticks tick);
+  Waveform& latch_start_at(Ticks tick);
   Waveform& open_line_at(Ticks tick);
   Waveform without_samples() const;
 

@@ -34,7 +34,7 @@ CellLayout parse_cell_layout(std::string_view layout, size_t active_pixels) {
         refuse_layout("has two active runs");
       result.active = run;
     } else if (kind == "dark") {
-      result.shielded.push_back(run);
+      result.optical_black.push_back(run);
     } else if (kind != "blank" && kind != "isolation" && kind != "test") {
       refuse_layout(text("has the unknown kind \"", kind, "\""));
     }

@@ -19,7 +19,7 @@ struct CellLayout {
   size_t cells = 0;
   CellRun active;
   // Photodiodes under metal, which collect dark current only. Other cells collect nothing.
-  std::vector<CellRun> shielded;
+  std::vector<CellRun> optical_black;
 
   // The first active pixel leaves by output 0.
   size_t tap_of(size_t cell, size_t taps) const {

@@ -55,7 +55,7 @@ unsigned choose_reads(const Sensor& sensor, const Request& request) {
   return 1;
 }
 
-unsigned choose_dies(const Plan& plan) {
+unsigned choose_dies(const ReadoutPlan& plan) {
   if (plan.sensor.clocking != Clocking::cascaded_cis)
     return 1;
   // One die's worth is left for the cells that are not active.
@@ -67,7 +67,7 @@ unsigned choose_dies(const Plan& plan) {
   return plan.request.dies;
 }
 
-unsigned choose_encoder_divider(const Plan& plan) {
+unsigned choose_encoder_divider(const ReadoutPlan& plan) {
   const Request& request = plan.request;
   if (request.encoder_divider > 0 || request.encoder_pitch_um <= 0)
     return std::max(request.encoder_divider, 1U);
@@ -83,12 +83,12 @@ CellRun delivered_part(const CellRun& run, const CellRun& region) {
   return {first - region.first, std::clamp(run.end(), region.first, region.end()) - first};
 }
 
-void describe_columns(const Plan& plan, Description& description) {
+void describe_columns(const ReadoutPlan& plan, Description& description) {
   const CellRun& active = plan.layout.active;
   description.set(field::offset_x,
                   static_cast<int>(std::max(plan.region.first, active.first) - active.first));
   size_t black_pixels = 0;
-  for (const CellRun& run : plan.layout.shielded)
+  for (const CellRun& run : plan.layout.optical_black)
     black_pixels += run.count;
   if (black_pixels > 0)
     description.set(field::black_pixels, static_cast<int>(black_pixels));
@@ -97,16 +97,16 @@ void describe_columns(const Plan& plan, Description& description) {
   const CellRun seen = delivered_part(active, plan.region);
   description.set(field::active_start, static_cast<int>(seen.first));
   description.set(field::active_width, static_cast<int>(seen.count));
-  Numbers shielded;
-  for (const CellRun& run : plan.layout.shielded) {
+  Numbers optical_black;
+  for (const CellRun& run : plan.layout.optical_black) {
     if (const CellRun part = delivered_part(run, plan.region); part.count > 0)
-      shielded.insert(shielded.end(), {double(part.first), double(part.count)});
+      optical_black.insert(optical_black.end(), {double(part.first), double(part.count)});
   }
-  if (!shielded.empty())
-    description.set(field::shielded, shielded);
+  if (!optical_black.empty())
+    description.set(field::shielded, optical_black);
 }
 
-void describe_geometry(const Plan& plan, Description& description) {
+void describe_geometry(const ReadoutPlan& plan, Description& description) {
   const Sensor& sensor = plan.sensor;
   const Request& request = plan.request;
   description.set(field::pixel_pitch, plan.pixel_pitch_um());
@@ -148,13 +148,13 @@ CellRun choose_region(const CellRun& whole, const Request& request) {
   return {whole.first + request.offset_x, request.width > 0 ? request.width : rest};
 }
 
-Plan make_plan(const Request& request) {
+ReadoutPlan make_plan(const Request& request) {
   return make_plan(find_sensor(request.sensor), request);
 }
 
-Plan make_plan(const Sensor& sensor, const Request& request) {
+ReadoutPlan make_plan(const Sensor& sensor, const Request& request) {
   check_mode(sensor, request);
-  Plan plan{sensor, request, choose_resolution(sensor, request.resolution)};
+  ReadoutPlan plan{sensor, request, choose_resolution(sensor, request.resolution)};
   plan.dies = choose_dies(plan);
   plan.layout =
       parse_cell_layout(request.cell_layout.empty() ? sensor.cell_layout : request.cell_layout,
@@ -167,7 +167,7 @@ Plan make_plan(const Sensor& sensor, const Request& request) {
   return plan;
 }
 
-StreamFormat stream_format(const Plan& plan, const FrontEnd& front_end) {
+StreamFormat stream_format(const ReadoutPlan& plan, const FrontEnd& front_end) {
   const size_t colours = plan.sensor.colours;
   StreamFormat format{{colours > 1 ? PixelFormat::rgba16 : PixelFormat::gray16, plan.region.count}};
   const bool period_varies = plan.mode() == Mode::adaptive && plan.request.line_rate_hz == 0;

@@ -26,7 +26,7 @@ struct Timing {
   double period_us = 0;     // with a trigger, the shortest possible
 };
 
-struct Plan {
+struct ReadoutPlan {
   Sensor sensor;
   Request request;
   Resolution resolution;
@@ -53,15 +53,15 @@ struct Plan {
 };
 
 // These refuse what the sensor cannot do, naming the limit and a value that works.
-Plan make_plan(const Request& request);
-Plan make_plan(const Sensor& sensor, const Request& request);
+ReadoutPlan make_plan(const Request& request);
+ReadoutPlan make_plan(const Sensor& sensor, const Request& request);
 // Their last step: sets the pixel rate and the timing of a plan that is otherwise complete.
-void settle_timing(Plan& plan);
+void settle_timing(ReadoutPlan& plan);
 // The timing for another exposure at the same clock. The period follows, unless the request fixes
 // the line rate.
-Timing timing_for(const Plan& plan, const Exposures& exposure_us);
+Timing timing_for(const ReadoutPlan& plan, const Exposures& exposure_us);
 // What timing_for() accepts.
-ExposureRange exposure_range(const Plan& plan);
+ExposureRange exposure_range(const ReadoutPlan& plan);
 
 // The part of `whole` that offset-x and width pick.
 CellRun choose_region(const CellRun& whole, const Request& request);
@@ -77,6 +77,6 @@ struct FrontEnd {
 };
 
 // The line advance comes from the request, or from the encoder that triggers the lines.
-StreamFormat stream_format(const Plan& plan, const FrontEnd& front_end);
+StreamFormat stream_format(const ReadoutPlan& plan, const FrontEnd& front_end);
 
 }  // namespace linescan

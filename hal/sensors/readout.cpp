@@ -7,11 +7,11 @@
 namespace linescan {
 namespace {
 
-void measure_black(const Plan& plan, std::span<const uint16_t> readout, LineRecord& record) {
+void measure_black(const ReadoutPlan& plan, std::span<const uint16_t> readout, LineRecord& record) {
   const size_t colours = plan.sensor.colours;
   std::array<uint64_t, 4> sums{};
   std::array<size_t, 4> counts{};
-  for (const CellRun& run : plan.layout.shielded) {
+  for (const CellRun& run : plan.layout.optical_black) {
     for (size_t cell = run.first; cell < run.end(); ++cell) {
       for (size_t colour = 0; colour < colours; ++colour) {
         const size_t slot = colours > 1 ? colour : plan.layout.tap_of(cell, plan.sensor.taps);
@@ -42,8 +42,8 @@ uint16_t brightest(std::span<const uint16_t> samples) {
   return peak;
 }
 
-void deliver_readout(const Plan& plan, const FrontEnd& front_end, std::span<const uint16_t> readout,
-                     const Lines& out) {
+void deliver_readout(const ReadoutPlan& plan, const FrontEnd& front_end,
+                     std::span<const uint16_t> readout, const Lines& out) {
   const size_t colours = plan.sensor.colours;
   const auto region = readout.subspan(plan.region.first * colours, plan.region.count * colours);
   if (colours > 1)

@@ -13,8 +13,8 @@ namespace linescan {
 // `readout` holds plan.samples() values: each cell's colours in turn, with the ADC's bits at the
 // top of the word. Writes the region to the first row of `out`, and the black level and the
 // saturated flag to its record, of which the rest is left as it is.
-void deliver_readout(const Plan& plan, const FrontEnd& front_end, std::span<const uint16_t> readout,
-                     const Lines& out);
+void deliver_readout(const ReadoutPlan& plan, const FrontEnd& front_end,
+                     std::span<const uint16_t> readout, const Lines& out);
 
 uint16_t brightest(std::span<const uint16_t> samples);
 

@@ -32,14 +32,14 @@ struct CycleRule {
   }
 };
 
-CycleRule rule_of(const Plan& plan) {
+CycleRule rule_of(const ReadoutPlan& plan) {
   const Sensor& sensor = plan.sensor;
   const double readout = plan.readout_us();
   if (plan.mode() == Mode::dpr)
     return {readout - plan.pixel_period_us(), plan.pixel_period_us(), readout, true, true};
   if (plan.mode() == Mode::ramp)
     return {plan.reads * (readout + sensor.reset_us), sensor.reset_us + readout};
-  // An adaptive exposure needs one look at the pixels before it can end.
+  // An adaptive exposure needs one monitoring read before it can end.
   if (plan.mode() == Mode::adaptive)
     return {readout, sensor.reset_us + plan.reads * readout};
   if (sensor.clocking == Clocking::shuttered_cmos)
@@ -53,17 +53,17 @@ CycleRule rule_of(const Plan& plan) {
 }
 
 // 0 if the line rate is automatic.
-double asked_period_us(const Plan& plan) {
+double asked_period_us(const ReadoutPlan& plan) {
   return plan.request.line_rate_hz > 0 ? 1e6 * plan.reads / plan.request.line_rate_hz : 0;
 }
 
-std::string setting_of(const Plan& plan) {
+std::string setting_of(const ReadoutPlan& plan) {
   return text("The ", plan.sensor.name, " (mode ", name_of(plan.mode()), ", ", plan.layout.cells,
               " cells", plan.reads > 1 ? text(" read ", plan.reads, " times") : "", " at ",
               std::llround(plan.pixel_rate_hz), " Hz)");
 }
 
-double automatic_exposure_us(const Plan& plan, const CycleRule& rule) {
+double automatic_exposure_us(const ReadoutPlan& plan, const CycleRule& rule) {
   double exposure = plan.resolution.test_exposure_us;
   if (plan.mode() == Mode::adaptive)
     exposure *= adaptive_headroom;
@@ -81,7 +81,7 @@ double automatic_exposure_us(const Plan& plan, const CycleRule& rule) {
 
 // In mode dpr a line outlasts its exposure by one clock, and an automatic clock moves with both.
 // Two times that agree at one clock are taken to agree at all.
-bool agrees_with_line_rate(const Plan& plan, double exposure_us) {
+bool agrees_with_line_rate(const ReadoutPlan& plan, double exposure_us) {
   const double period = asked_period_us(plan);
   const double slowest_clock_us = std::min(1e6 / plan.sensor.test_pixel_rate_hz,
                                            period / static_cast<double>(plan.layout.cells));
@@ -89,7 +89,7 @@ bool agrees_with_line_rate(const Plan& plan, double exposure_us) {
          exposure_us <= period && (exposure_us + slowest_clock_us) * tolerance >= period;
 }
 
-std::string short_exposure_remedy(const Plan& plan, const CycleRule& rule) {
+std::string short_exposure_remedy(const ReadoutPlan& plan, const CycleRule& rule) {
   const double rounded = std::ceil(rule.min_exposure_us);
   const double period = asked_period_us(plan);
   if (period * tolerance >= rule.period_us(rule.min_exposure_us)) {
@@ -101,7 +101,7 @@ std::string short_exposure_remedy(const Plan& plan, const CycleRule& rule) {
   return text("Set exposure-time=", std::llround(rounded), " or more.");
 }
 
-void check_exposure(const Plan& plan, const CycleRule& rule, double exposure_us) {
+void check_exposure(const ReadoutPlan& plan, const CycleRule& rule, double exposure_us) {
   if (exposure_us * tolerance < rule.min_exposure_us) {
     refuse(text(setting_of(plan), " cannot expose for ", exposure_us, " us: the shortest is ",
                 rule.min_exposure_us, " us."),
@@ -113,7 +113,7 @@ void check_exposure(const Plan& plan, const CycleRule& rule, double exposure_us)
   }
 }
 
-void check_line_rate(const Plan& plan, const CycleRule& rule, double exposure_us) {
+void check_line_rate(const ReadoutPlan& plan, const CycleRule& rule, double exposure_us) {
   const double period = asked_period_us(plan);
   const double shortest = rule.period_us(exposure_us);
   const double room = period - rule.overhead_us;
@@ -136,7 +136,7 @@ void check_line_rate(const Plan& plan, const CycleRule& rule, double exposure_us
 }
 
 // The test clock, or the slowest above it that gives the line rate and the exposure asked for.
-double automatic_pixel_rate_hz(Plan plan) {
+double automatic_pixel_rate_hz(ReadoutPlan plan) {
   const double exposure = std::ranges::max(plan.request.exposure_us);
   const double period = asked_period_us(plan);
   const auto is_enough = [&](double pixel_rate_hz) {
@@ -162,7 +162,7 @@ double automatic_pixel_rate_hz(Plan plan) {
 
 }  // namespace
 
-Timing timing_for(const Plan& plan, const Exposures& exposure_us) {
+Timing timing_for(const ReadoutPlan& plan, const Exposures& exposure_us) {
   const CycleRule rule = rule_of(plan);
   Timing timing{exposure_us};
   if (plan.sensor.colours == 1) {
@@ -188,7 +188,7 @@ Timing timing_for(const Plan& plan, const Exposures& exposure_us) {
   return timing;
 }
 
-ExposureRange exposure_range(const Plan& plan) {
+ExposureRange exposure_range(const ReadoutPlan& plan) {
   const CycleRule rule = rule_of(plan);
   if (plan.request.line_rate_hz == 0)
     return {rule.min_exposure_us, max_exposure_us};
@@ -197,7 +197,7 @@ ExposureRange exposure_range(const Plan& plan) {
   return {rule.exposure_fills_period ? room : rule.min_exposure_us, room};
 }
 
-void settle_timing(Plan& plan) {
+void settle_timing(ReadoutPlan& plan) {
   const Sensor& sensor = plan.sensor;
   const Request& request = plan.request;
   if (request.line_rate_hz != 0 && !(request.line_rate_hz * tolerance >= min_line_rate_hz)) {

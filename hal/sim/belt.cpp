@@ -11,7 +11,7 @@ namespace {
 // Forgives the rounding of a count that should be whole.
 constexpr double tick_slack = 1e-6;
 
-double advance_of(const Plan& plan, const Settings& settings) {
+double advance_of(const ReadoutPlan& plan, const Settings& settings) {
   const Request& request = plan.request;
   const double pitch_um = plan.pixel_pitch_um();
   const double nominal =
@@ -29,7 +29,7 @@ double interruptions_before(double progress, unsigned every) {
 
 }  // namespace
 
-Belt::Belt(const Plan& plan, const Settings& settings)
+Belt::Belt(const ReadoutPlan& plan, const Settings& settings)
     : settings_(settings),
       triggers_lines_(plan.request.trigger == Trigger::encoder),
       runs_backwards_(settings.direction == Direction::reverse || plan.request.line_advance_um < 0),

@@ -12,7 +12,7 @@ namespace linescan::sim {
 
 class Belt {
  public:
-  Belt(const Plan& plan, const Settings& settings);
+  Belt(const ReadoutPlan& plan, const Settings& settings);
 
   // Pixel pitches from one exposure to the next, on average and without a sign.
   double advance() const { return advance_; }

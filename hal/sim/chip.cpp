@@ -29,14 +29,14 @@ double screened_normal(Random& random) {
   return std::clamp(random.normal(), -3.5, 3.5);
 }
 
-double binned_full_well_e(const Plan& plan) {
+double binned_full_well_e(const ReadoutPlan& plan) {
   return plan.sensor.range_in(plan.mode()).full_well_e *
          (plan.sensor.binning_averages ? plan.resolution.binning : 1);
 }
 
 }  // namespace
 
-ChipRow::ChipRow(const Plan& plan, const Settings& settings, size_t colour,
+ChipRow::ChipRow(const ReadoutPlan& plan, const Settings& settings, size_t colour,
                  double usual_exposure_us)
     : active_(plan.layout.active),
       taps_(plan.sensor.taps),
@@ -59,7 +59,7 @@ ChipRow::ChipRow(const Plan& plan, const Settings& settings, size_t colour,
     dark_wells_per_us_[active_.first + pixel] = static_cast<float>(0.25 / usual_exposure_us);
 }
 
-void ChipRow::make_photodiodes(const Plan& plan, const Settings& settings, size_t colour) {
+void ChipRow::make_photodiodes(const ReadoutPlan& plan, const Settings& settings, size_t colour) {
   const double binning = plan.resolution.binning;
   const double narrowing = 1 / std::sqrt(binning);
   Random random(settings.seed, colour, 'p');
@@ -70,7 +70,7 @@ void ChipRow::make_photodiodes(const Plan& plan, const Settings& settings, size_
   const double dark = flaws_.dark_current_e_per_s * 1e-6 * binning / full_well_e_;
   dark_wells_per_us_.resize(plan.layout.cells);
   std::vector<CellRun> diodes{active_};
-  diodes.insert(diodes.end(), plan.layout.shielded.begin(), plan.layout.shielded.end());
+  diodes.insert(diodes.end(), plan.layout.optical_black.begin(), plan.layout.optical_black.end());
   for (const CellRun& run : diodes) {
     for (size_t cell = run.first; cell < run.end(); ++cell) {
       dark_wells_per_us_[cell] = static_cast<float>(
@@ -80,7 +80,7 @@ void ChipRow::make_photodiodes(const Plan& plan, const Settings& settings, size_
   }
 }
 
-void ChipRow::make_outputs(const Plan& plan, const Settings& settings, size_t colour) {
+void ChipRow::make_outputs(const ReadoutPlan& plan, const Settings& settings, size_t colour) {
   Random random(settings.seed, colour, 'a');
   for (size_t cell = 0; cell < plan.layout.cells; ++cell) {
     const bool is_active = cell >= active_.first && cell < active_.end();

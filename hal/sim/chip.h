@@ -20,7 +20,8 @@ struct Dose {
 class ChipRow {
  public:
   // A hot pixel fills a quarter of its well in `usual_exposure_us`.
-  ChipRow(const Plan& plan, const Settings& settings, size_t colour, double usual_exposure_us);
+  ChipRow(const ReadoutPlan& plan, const Settings& settings, size_t colour,
+          double usual_exposure_us);
 
   // Empties the photodiodes, but for what lags.
   void reset();
@@ -32,8 +33,8 @@ class ChipRow {
   void read(std::span<const float> noise, std::span<uint16_t> out);
 
  private:
-  void make_photodiodes(const Plan& plan, const Settings& settings, size_t colour);
-  void make_outputs(const Plan& plan, const Settings& settings, size_t colour);
+  void make_photodiodes(const ReadoutPlan& plan, const Settings& settings, size_t colour);
+  void make_outputs(const ReadoutPlan& plan, const Settings& settings, size_t colour);
   void bloom();
   void convert();
 

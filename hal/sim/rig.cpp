@@ -14,7 +14,7 @@ constexpr double white_wells = 0.75;
 constexpr std::array<double, 3> lamp_tint{1.04, 1, 0.95};
 
 // The exposure that the lamp is set for: the one that the user gets by not choosing.
-double usual_exposure_us(const Plan& plan) {
+double usual_exposure_us(const ReadoutPlan& plan) {
   Request request = plan.request;
   request.exposure_us = {};
   const double automatic_us = make_plan(plan.sensor, request).timing.exposure_us[0];
@@ -22,7 +22,7 @@ double usual_exposure_us(const Plan& plan) {
                                        : automatic_us;
 }
 
-PixelRow pixel_row_of(const Plan& plan) {
+PixelRow pixel_row_of(const ReadoutPlan& plan) {
   return {plan.layout.active.count, plan.resolution.pixels,
           plan.sensor.die_gap_um / plan.pixel_pitch_um(), plan.sensor.colours};
 }
@@ -39,7 +39,7 @@ std::vector<float> shading_of(const PixelRow& row, double depth) {
 
 }  // namespace
 
-Rig::Rig(Plan plan, const Settings& settings)
+Rig::Rig(ReadoutPlan plan, const Settings& settings)
     : plan_(std::move(plan)),
       settings_(settings),
       pixel_row_(pixel_row_of(plan_)),
@@ -119,7 +119,7 @@ bool Rig::is_gate_open(uint64_t exposure) {
   return scene_->blocks_gate(row_position(exposure, static_cast<double>(leading_row)));
 }
 
-void Rig::look(uint64_t exposure) {
+void Rig::sample_scene(uint64_t exposure) {
   if (lit_exposure_ == exposure)
     return;
   lit_exposure_ = exposure;
@@ -155,7 +155,7 @@ Dose Rig::dose(uint64_t exposure, size_t colour, double time_us) const {
 }
 
 double Rig::time_to_saturate_us(uint64_t exposure) {
-  look(exposure);
+  sample_scene(exposure);
   const float wells_per_us = rows_[0].peak_charge(light_[0], dose(exposure, 0, 1));
   return wells_per_us > 0 ? 1 / wells_per_us : HUGE_VAL;
 }
@@ -178,7 +178,7 @@ void Rig::expose(uint64_t exposure, const Exposures& exposure_us) {
     const double more_us = exposure_us.at(colour) - exposed_us_.at(colour);
     if (more_us <= 0)
       continue;
-    look(exposure);
+    sample_scene(exposure);
     rows_[colour].integrate(light_[colour], dose(exposure, colour, more_us), fresh_noise());
     exposed_us_.at(colour) = exposure_us.at(colour);
   }

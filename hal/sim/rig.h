@@ -17,7 +17,7 @@ namespace linescan::sim {
 
 class Rig {
  public:
-  Rig(Plan plan, const Settings& settings);
+  Rig(ReadoutPlan plan, const Settings& settings);
 
   // A new number resets the pixels first. The same number with longer times integrates on.
   void expose(uint64_t exposure, const Exposures& exposure_us);
@@ -41,11 +41,11 @@ class Rig {
   void place_scene(std::unique_ptr<Scene> scene, uint64_t exposure);
   double row_position(uint64_t exposure, double row) const;
   double seconds_at(uint64_t exposure) const;
-  void look(uint64_t exposure);
+  void sample_scene(uint64_t exposure);
   Dose dose(uint64_t exposure, size_t colour, double time_us) const;
   std::span<const float> fresh_noise();
 
-  Plan plan_;
+  ReadoutPlan plan_;
   Settings settings_;
   PixelRow pixel_row_;
   Belt belt_;

@@ -10,9 +10,9 @@
 namespace linescan::sim {
 namespace {
 
-class Profile : public Scene {
+class StaticScene : public Scene {
  public:
-  explicit Profile(std::vector<float> levels, bool is_lit = true)
+  explicit StaticScene(std::vector<float> levels, bool is_lit = true)
       : levels_(std::move(levels)), is_lit_(is_lit) {}
 
   void sample(const View& /*view*/, std::span<float> out) override {
@@ -98,11 +98,11 @@ std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row)
   if (name == "chart" || name.empty())
     return make_chart(settings, row);
   if (name == "dark" || name == "white")
-    return std::make_unique<Profile>(std::vector<float>(row.pixels, name == "white" ? 1 : 0));
+    return std::make_unique<StaticScene>(std::vector<float>(row.pixels, name == "white" ? 1 : 0));
   if (name == "line-pairs")
-    return std::make_unique<Profile>(line_pairs(settings.line_pair_period, row));
+    return std::make_unique<StaticScene>(line_pairs(settings.line_pair_period, row));
   if (name == "spectrum")
-    return std::make_unique<Profile>(spectrum(settings, row), false);
+    return std::make_unique<StaticScene>(spectrum(settings, row), false);
   if (name == "flashes")
     return std::make_unique<Flashes>();
   if (name == "objects")

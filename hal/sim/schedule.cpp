@@ -6,7 +6,7 @@
 
 namespace linescan::sim {
 
-Schedule::Schedule(const Plan& plan, const Belt& belt) : plan_(plan), belt_(belt) {
+Schedule::Schedule(const ReadoutPlan& plan, const Belt& belt) : plan_(plan), belt_(belt) {
   set_timing(plan.timing);
 }
 

@@ -17,7 +17,7 @@ struct Cycle {
 class Schedule {
  public:
   // Both must outlive it.
-  Schedule(const Plan& plan, const Belt& belt);
+  Schedule(const ReadoutPlan& plan, const Belt& belt);
 
   // The next cycle. Its number jumps over triggers that come while the sensor is busy.
   Cycle peek() const { return {next_, start_us(next_), timing_}; }
@@ -33,7 +33,7 @@ class Schedule {
   double start_us(uint64_t number) const;
   void restart_at(double time_us);
 
-  const Plan& plan_;
+  const ReadoutPlan& plan_;
   const Belt& belt_;
   Timing timing_;
   uint64_t next_ = 0;

@@ -12,7 +12,8 @@ namespace linescan::sim {
 namespace {
 
 constexpr double encoder_counts_per_pixel = 64;
-// An adaptive exposure ends at the last look before a pixel would pass this share of its well.
+// An adaptive exposure ends at the last monitoring read before a pixel would pass this share of
+// its well.
 constexpr double adaptive_fill = 0.9;
 // In pixel pitches. Further than this, a line would have to average whole pictures.
 constexpr double max_advance = 1e4;
@@ -91,10 +92,10 @@ bool Simulator::wait_until(double time_us) {
 Cycle Simulator::begin_cycle() {
   Timing timing = timing_;
   if (plan_.mode() == Mode::adaptive) {
-    const double look_us = plan_.readout_us();
+    const double monitor_us = plan_.readout_us();
     const double fill_us = adaptive_fill * rig_->time_to_saturate_us(schedule_->peek().number);
-    const double exposure_us =
-        std::min(std::max(std::floor(fill_us / look_us), 1.0) * look_us, timing.exposure_us[0]);
+    const double exposure_us = std::min(
+        std::max(std::floor(fill_us / monitor_us), 1.0) * monitor_us, timing.exposure_us[0]);
     timing = timing_for(plan_, {exposure_us});
   }
   schedule_->set_timing(timing);

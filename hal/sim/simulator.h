@@ -41,7 +41,7 @@ class Simulator : public Device {
   bool is_to_be_lost() const;
 
   Settings settings_;
-  Plan plan_;
+  ReadoutPlan plan_;
   FrontEnd front_end_;
   std::unique_ptr<Rig> rig_;
   std::unique_ptr<Schedule> schedule_;

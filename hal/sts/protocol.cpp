@@ -36,13 +36,13 @@ constexpr uint16_t deprecated = 0x20;
 
 using Digest = std::array<uint8_t, 16>;
 
-constexpr uint32_t start_mark = 0xC0C1;
-constexpr uint32_t end_mark = 0xC2C3C4C5;
+constexpr uint32_t start_bytes = 0xC0C1;
+constexpr uint32_t footer = 0xC2C3C4C5;
 constexpr uint32_t protocol_version = 0x1100;
 constexpr uint8_t md5_checksum = 1;
 constexpr size_t max_immediate = 16;
 constexpr size_t max_payload = 4096;
-constexpr size_t trailer_bytes = sizeof(Digest) + sizeof(end_mark);
+constexpr size_t trailer_bytes = sizeof(Digest) + sizeof(footer);
 
 struct Form {
   std::string_view purpose;
@@ -93,7 +93,7 @@ Digest digest_of(std::span<const uint8_t> message) {
 std::optional<size_t> declared_length(std::span<const uint8_t> header) {
   const size_t remaining = load_little_endian<uint32_t>(&header[at::remaining]);
   const size_t immediate = header[at::immediate_length];
-  if (load_little_endian<uint16_t>(header.data()) != start_mark ||
+  if (load_little_endian<uint16_t>(header.data()) != start_bytes ||
       header[at::checksum_type] > md5_checksum || immediate > max_immediate ||
       remaining < trailer_bytes || remaining > max_payload + trailer_bytes ||
       (immediate > 0 && remaining > trailer_bytes))
@@ -102,7 +102,7 @@ std::optional<size_t> declared_length(std::span<const uint8_t> header) {
 }
 
 bool is_intact(std::span<const uint8_t> message) {
-  if (load_little_endian<uint32_t>(&message[message.size() - 4]) != end_mark)
+  if (load_little_endian<uint32_t>(&message[message.size() - 4]) != footer)
     return false;
   if (message[at::checksum_type] != md5_checksum)
     return true;
@@ -140,7 +140,7 @@ std::optional<float> Reply::as_float() const {
 std::array<uint8_t, packet_bytes> encode(Type type, uint32_t argument, uint32_t tag) {
   const Form form = form_of(type);
   std::array<uint8_t, packet_bytes> message{};
-  store_little_endian(message.data(), start_mark, 2);
+  store_little_endian(message.data(), start_bytes, 2);
   store_little_endian(&message[at::version], protocol_version, 2);
   store_little_endian(&message[at::flags], form.is_command ? flag::ack_requested : 0, 2);
   store_little_endian(&message[at::type], static_cast<uint32_t>(type), 4);
@@ -152,7 +152,7 @@ std::array<uint8_t, packet_bytes> encode(Type type, uint32_t argument, uint32_t 
   store_little_endian(&message[at::remaining], trailer_bytes, 4);
   const Digest digest = digest_of(message);
   std::copy(digest.begin(), digest.end(), message.begin() + at::payload);
-  store_little_endian(&message[message.size() - 4], end_mark, 4);
+  store_little_endian(&message[message.size() - 4], footer, 4);
   return message;
 }
 

@@ -125,7 +125,7 @@ void Settings::set_exposure(double wanted_us) {
   exposure_us = whole_us;
 }
 
-StreamFormat Settings::format(const Calibration& calibration) const {
+StreamFormat Settings::format(const FactoryCalibration& calibration) const {
   namespace common = linescan::field;
   const size_t members = size_t{1} << binning;
   Description description;

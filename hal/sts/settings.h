@@ -27,7 +27,7 @@ inline constexpr Field<int> averages{"sts-averages"};
 
 // What the factory stored. The polynomials take unbinned pixels and 14-bit counts, and are empty
 // if the device has none.
-struct Calibration {
+struct FactoryCalibration {
   std::string serial;
   Numbers wavelengths;
   Numbers nonlinearity;
@@ -59,7 +59,7 @@ struct Settings {
 
   ExposureRange exposure_range() const;
   size_t pixels() const { return sensor_pixels >> binning; }
-  StreamFormat format(const Calibration& calibration) const;
+  StreamFormat format(const FactoryCalibration& calibration) const;
 };
 
 }  // namespace linescan::sts

@@ -20,7 +20,7 @@ class Spectrometer {
   // Ends a wait for a trigger and turns the lamp off. Nothing can end a long exposure.
   ~Spectrometer();
 
-  const Calibration& calibration() const { return calibration_; }
+  const FactoryCalibration& calibration() const { return calibration_; }
   // Of the detector's board. NaN if the device does not tell.
   float temperature_c() const { return temperature_c_; }
   // Asks for it if it is due. In a long wait, that also notices a device that has gone silent.
@@ -47,7 +47,7 @@ class Spectrometer {
   Channel spectra_;
   Channel control_;
   WarningHandler warn_;
-  Calibration calibration_;
+  FactoryCalibration calibration_;
   float temperature_c_ = unknown_value;
   Clock::time_point next_temperature_;
 

@@ -3,7 +3,7 @@
 
 #include "core/files/file.h"
 #include "core/lscan/crc32c.h"
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 #include "tests/fuzz/target.h"
 
 namespace linescan::fuzz {
@@ -23,7 +23,7 @@ std::string with_bridge_checksums(std::string bytes) {
 
 void read_bridge_packets(std::string_view rest, size_t piece) {
   const size_t total = rest.size();
-  bridge::PacketReader reader;
+  bridge::Deframer reader;
   reader.expect_line_words(bridge_line_words);
   size_t used = 0;
   while (!rest.empty()) {

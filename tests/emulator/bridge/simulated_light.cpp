@@ -13,7 +13,7 @@ auto chip_state(const Charge& charge) {
                     charge.blooms);
 }
 
-Plan plan_of(Request request, const Charge& charge) {
+ReadoutPlan plan_of(Request request, const Charge& charge) {
   request.resolution = charge.resolution;
   request.anti_blooming = !charge.blooms;
   if (charge.is_extended)

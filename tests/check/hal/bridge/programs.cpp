@@ -310,7 +310,7 @@ GST_START_TEST(the_ends_of_the_exposure_range_are_accepted) {
     const double limit_hz = offered(refusal_of(request), "line-rate");
     for (const double line_rate_hz : {0.0, 7.0, 111.0, 0.999 * limit_hz, limit_hz}) {
       request.line_rate_hz = line_rate_hz;
-      const Plan plan = bridge::compile(request, {}).plan;
+      const ReadoutPlan plan = bridge::compile(request, {}).plan;
       const ExposureRange range = bridge::exposure_range(plan, {});
       for (const double us : {range.min_us, range.max_us}) {
         const std::string refusal = thrown_by([&] { bridge::recompile(plan, all(us), {}); });

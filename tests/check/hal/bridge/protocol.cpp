@@ -41,7 +41,7 @@ Bytes example_line() {
       "30 12 f0 ff 00 00 1a 0c 87 e7");
 }
 
-std::vector<Packet> packets_in(PacketReader& reader, std::span<const uint8_t> bytes) {
+std::vector<Packet> packets_in(Deframer& reader, std::span<const uint8_t> bytes) {
   reader.expect_line_words(2);
   fail_unless(reader.add(bytes) == bytes.size());
   std::vector<Packet> packets;
@@ -67,7 +67,7 @@ GST_START_TEST(steps_encode_as_printed) {
 GST_END_TEST
 
 GST_START_TEST(the_reader_takes_the_printed_line_byte_by_byte) {
-  PacketReader reader;
+  Deframer reader;
   const Bytes bytes = example_line();
   for (size_t index = 0; index + 1 < bytes.size(); ++index)
     fail_unless(packets_in(reader, {&bytes[index], 1}).empty());
@@ -87,18 +87,19 @@ GST_START_TEST(the_emulator_plays_the_printed_commands) {
   fail_unless(std::ranges::equal(std::span(bytes).subspan(38, 32),
                                  std::span<const uint8_t>(example_line().data(), 32)));
 
-  PacketReader reader;
+  Deframer reader;
   const std::vector<Packet> packets = packets_in(reader, bytes);
   const auto status = std::get<StatusPacket>(packets.at(0));
   fail_unless(status.token == 0x12345678 && status.expected_sequence == 8 && status.is_playing);
   const auto second = std::get<LinePacket>(packets.at(2));
-  fail_unless(second.counter == 1 && second.mark_ticks == 1780 && second.line_ticks == 2380);
+  fail_unless(second.counter == 1 && second.exposure_start_ticks == 1780 &&
+              second.line_ticks == 2380);
 }
 GST_END_TEST
 
 GST_START_TEST(any_damage_costs_only_its_own_packet) {
   const Bytes good = example_line();
-  PacketReader reader;
+  Deframer reader;
   const auto check = [&](Bytes bytes) {
     bytes.insert(bytes.end(), good.begin(), good.end());
     const std::vector<Packet> packets = packets_in(reader, bytes);
@@ -131,7 +132,7 @@ GST_START_TEST(all_counters_wrap) {
                        .missed_triggers = UINT32_MAX});
   const LineRecord record = record_of(recorder, {.counter = 1,
                                                  .line_ticks = 584,
-                                                 .mark_ticks = wrap - 16,
+                                                 .exposure_start_ticks = wrap - 16,
                                                  .encoder = 0x80000001,
                                                  .missed_triggers = 2});
   // 2^32 + 1 lines, and three for each of 2^32 + 2 triggers; (2^48 - 16) / 60 MHz.

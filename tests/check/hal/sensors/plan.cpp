@@ -20,7 +20,7 @@ static std::string refusal(const Request& request) {
 GST_START_TEST(elis_frame_rates) {
   for (const auto& [resolution, rate] :
        {std::pair{1024U, 976}, {512, 1953}, {256, 3906}, {128, 7812}}) {
-    const Plan plan = make_plan({.resolution = resolution, .mode = Mode::dpr});
+    const ReadoutPlan plan = make_plan({.resolution = resolution, .mode = Mode::dpr});
     ck_assert_int_eq(int(1e6 / plan.timing.period_us), rate);
     assert_near(plan.timing.exposure_us[0], resolution - 1, 1e-9);
     assert_near(plan.pixel_pitch_um() * resolution, 7987, 0.5);
@@ -119,7 +119,7 @@ GST_START_TEST(bad_cell_layouts) {
 GST_END_TEST
 
 GST_START_TEST(black_is_measured_for_each_tap) {
-  const Plan plan =
+  const ReadoutPlan plan =
       make_plan({.sensor = "ccd181", .cell_layout = "blank:1,dark:4,active:3", .offset_x = 1});
   const std::vector<uint16_t> readout{9, 100, 200, 101, 204, 1000, 2000, 65000};
   LineBlock line({PixelFormat::gray16, 2}, 1);

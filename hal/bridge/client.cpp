@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "hal/bridge/session.h"
+#include "hal/bridge/client.h"
 
 #include <random>
 #include <utility>
@@ -20,26 +20,26 @@ constexpr size_t damage_burst_bytes = size_t{1} << 20;
 
 }  // namespace
 
-Session::Session(std::unique_ptr<ByteLink> link, WarningHandler warn)
+Client::Client(std::unique_ptr<ByteLink> link, WarningHandler warn)
     : link_(std::move(link)),
       warn_(std::move(warn)),
       sender_(*link_, static_cast<uint16_t>(std::random_device()() | 1U)) {
   greet();
 }
 
-Session::~Session() {
+Client::~Client() {
   try {
     sender_.stop();
   } catch (const std::exception&) {
-    // The next session will stop it.
+    // The next client will stop it.
   }
 }
 
 // What comes before the answer was meant for an earlier program, and is no sign of life.
-void Session::greet() {
+void Client::greet() {
   sender_.stop();
   while (!sender_.is_confirmed()) {
-    if (const std::optional<Packet> packet = reader_.next()) {
+    if (const std::optional<Packet> packet = deframer_.next()) {
       accept(std::get<StatusPacket>(*packet));
     } else {
       receive();
@@ -54,17 +54,17 @@ void Session::greet() {
   }
 }
 
-void Session::start(std::span<const Command> commands, size_t line_words) {
-  reader_.expect_line_words(line_words);
+void Client::start(std::span<const Command> commands, size_t line_words) {
+  deframer_.expect_line_words(line_words);
   line_packet_bytes_ = packet_overhead_bytes + 2 * line_words;
-  discarded_before_ = reader_.discarded_bytes();
+  discarded_before_ = deframer_.discarded_bytes();
   unanswered_polls_ = 0;
   sender_.send(commands);
 }
 
-std::optional<Packet> Session::next() {
+std::optional<Packet> Client::next() {
   while (!is_cancelled_) {
-    if (std::optional<Packet> packet = reader_.next()) {
+    if (std::optional<Packet> packet = deframer_.next()) {
       if (std::visit([&](const auto& content) { return accept(content); }, *packet))
         return packet;
       continue;
@@ -81,12 +81,12 @@ std::optional<Packet> Session::next() {
   return std::nullopt;
 }
 
-void Session::set_cancelled(bool cancelled) {
+void Client::set_cancelled(bool cancelled) {
   is_cancelled_ = cancelled;
   link_->set_cancelled(cancelled);
 }
 
-bool Session::accept(const StatusPacket& status) {
+bool Client::accept(const StatusPacket& status) {
   if (!sender_.is_answer(status))
     return false;
   if (status.major_version != protocol_version) {
@@ -105,12 +105,12 @@ bool Session::accept(const StatusPacket& status) {
   return true;
 }
 
-bool Session::accept(const LinePacket& line) {
+bool Client::accept(const LinePacket& line) {
   if (line.is_whole) {
     lost_lines_ += line.counter - std::exchange(next_counter_, line.counter + 1);
     has_warned_ = false;
     broken_lines_ = 0;
-    discarded_before_ = reader_.discarded_bytes();
+    discarded_before_ = deframer_.discarded_bytes();
     has_played_ = true;
   } else if (++broken_lines_ >= max_useless_lines) {
     throw Error(Error::Kind::device,
@@ -121,34 +121,34 @@ bool Session::accept(const LinePacket& line) {
   return line.is_whole;
 }
 
-bool Session::receive() {
+bool Client::receive() {
   if (const std::exception_ptr write_failure = sender_.failure())
     give_up(write_failure);
   size_t count = 0;
   try {
-    count = link_->read(reader_.room(), failure_ ? std::chrono::milliseconds(0) : poll_interval);
+    count = link_->read(deframer_.room(), failure_ ? std::chrono::milliseconds(0) : poll_interval);
   } catch (const Error&) {
     // The link says so again when the packets behind a truncated one have been read.
-    if (!reader_.skip_truncated())
+    if (!deframer_.skip_truncated())
       throw;
     return true;
   }
-  reader_.commit(count);
-  if (count > 0 || reader_.skip_truncated())
+  deframer_.commit(count);
+  if (count > 0 || deframer_.skip_truncated())
     return true;
   if (failure_ && !is_cancelled_)
     std::rethrow_exception(failure_);
   return false;
 }
 
-void Session::give_up(const std::exception_ptr& failure) {
+void Client::give_up(const std::exception_ptr& failure) {
   if (failure_)
     return;
   failure_ = failure;
   link_->end_reading();
 }
 
-void Session::poll() {
+void Client::poll() {
   if (failure_ || Clock::now() - last_poll_ < poll_interval)
     return;
   last_poll_ = Clock::now();
@@ -169,8 +169,8 @@ void Session::poll() {
   sender_.query();
 }
 
-void Session::check_damage() const {
-  const uint64_t discarded = reader_.discarded_bytes() - discarded_before_;
+void Client::check_damage() const {
+  const uint64_t discarded = deframer_.discarded_bytes() - discarded_before_;
   if (discarded > std::max(max_useless_lines * line_packet_bytes_, damage_burst_bytes)) {
     throw Error(Error::Kind::read,
                 text("The last ", discarded, " bytes from the bridge ", link_->name(),
@@ -180,9 +180,9 @@ void Session::check_damage() const {
 }
 
 // A loss shows as a jump in the next line's number, but no trigger may come for a next line.
-void Session::warn_of_trailing_loss() {
+void Client::warn_of_trailing_loss() {
   const bool has_loss =
-      broken_lines_ > 0 || reader_.discarded_bytes() > discarded_before_ ||
+      broken_lines_ > 0 || deframer_.discarded_bytes() > discarded_before_ ||
       (has_played_ && static_cast<int32_t>(status_.dropped_lines - lost_lines_) > 0);
   if (has_loss && !std::exchange(has_warned_, true)) {
     warn_(text("Data from the bridge ", link_->name(),

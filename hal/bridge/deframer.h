@@ -35,21 +35,21 @@ struct LinePacket {
   uint32_t counter = 0;
   // Both times have 48 bits.
   uint64_t line_ticks = 0;
-  uint64_t mark_ticks = 0;
+  uint64_t exposure_start_ticks = 0;
   uint32_t encoder = 0;
   uint32_t missed_triggers = 0;
   uint8_t inputs = 0;
   uint8_t tag = 0;
   bool is_whole = false;
-  // Little-endian words, at any alignment. Valid until the reader is next asked for room().
+  // Little-endian words, at any alignment. Valid until the next call of room().
   std::span<const uint8_t> samples;
 };
 
 using Packet = std::variant<StatusPacket, LinePacket>;
 
-class PacketReader {
+class Deframer {
  public:
-  PacketReader();
+  Deframer();
 
   // Lines of any other length count as damage. At first all do.
   void expect_line_words(size_t words) { line_words_ = words; }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 
 #include <algorithm>
 #include <cstring>
@@ -41,7 +41,7 @@ LinePacket parse_line(const uint8_t* packet) {
   const std::span samples(packet + header_bytes, 2 * words_in(packet));
   return {.counter = load_little_endian<uint32_t>(packet + 4),
           .line_ticks = load_little_endian<uint64_t>(packet + 8, 6),
-          .mark_ticks = load_little_endian<uint64_t>(packet + 14, 6),
+          .exposure_start_ticks = load_little_endian<uint64_t>(packet + 14, 6),
           .encoder = load_little_endian<uint32_t>(packet + 20),
           .missed_triggers = load_little_endian<uint32_t>(packet + 24),
           .inputs = packet[28],
@@ -52,9 +52,9 @@ LinePacket parse_line(const uint8_t* packet) {
 
 }  // namespace
 
-PacketReader::PacketReader() : bytes_(3 * max_packet_bytes) {}
+Deframer::Deframer() : bytes_(3 * max_packet_bytes) {}
 
-std::span<uint8_t> PacketReader::room() {
+std::span<uint8_t> Deframer::room() {
   if (start_ == end_ || bytes_.size() - end_ < max_packet_bytes) {
     std::memmove(bytes_.data(), bytes_.data() + start_, end_ - start_);
     end_ -= start_;
@@ -63,7 +63,7 @@ std::span<uint8_t> PacketReader::room() {
   return std::span(bytes_).subspan(end_);
 }
 
-size_t PacketReader::add(std::span<const uint8_t> bytes) {
+size_t Deframer::add(std::span<const uint8_t> bytes) {
   const std::span<uint8_t> into = room();
   const size_t count = std::min(bytes.size(), into.size());
   std::copy_n(bytes.begin(), count, into.begin());
@@ -71,7 +71,7 @@ size_t PacketReader::add(std::span<const uint8_t> bytes) {
   return count;
 }
 
-std::optional<Packet> PacketReader::next() {
+std::optional<Packet> Deframer::next() {
   Finding finding = examine(start_);
   while (finding == Finding::nothing) {
     discard_up_to(start_ + 1);
@@ -87,7 +87,7 @@ std::optional<Packet> PacketReader::next() {
   return parse_line(packet);
 }
 
-bool PacketReader::skip_truncated() {
+bool Deframer::skip_truncated() {
   for (size_t offset = start_; offset < end_; ++offset) {
     if (examine(offset) == Finding::packet) {
       discard_up_to(offset);
@@ -97,7 +97,7 @@ bool PacketReader::skip_truncated() {
   return false;
 }
 
-PacketReader::Finding PacketReader::examine(size_t offset) const {
+Deframer::Finding Deframer::examine(size_t offset) const {
   if (end_ - offset < header_bytes)
     return Finding::incomplete;
   const uint8_t* const packet = &bytes_[offset];
@@ -116,7 +116,7 @@ PacketReader::Finding PacketReader::examine(size_t offset) const {
   return is_intact ? Finding::packet : Finding::nothing;
 }
 
-void PacketReader::discard_up_to(size_t offset) {
+void Deframer::discard_up_to(size_t offset) {
   discarded_bytes_ += offset - start_;
   start_ = offset;
 }

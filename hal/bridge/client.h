@@ -8,16 +8,16 @@
 
 #include "core/error.h"
 #include "hal/bridge/command_sender.h"
-#include "hal/bridge/packet_reader.h"
+#include "hal/bridge/deframer.h"
 
 namespace linescan::bridge {
 
 // send() and set_cancelled() are for any thread, and the rest for one.
-class Session {
+class Client {
  public:
   // Stops whatever the bridge was doing, and waits for its answer.
-  Session(std::unique_ptr<ByteLink> link, WarningHandler warn);
-  ~Session();
+  Client(std::unique_ptr<ByteLink> link, WarningHandler warn);
+  ~Client();
 
   const ByteLink& link() const { return *link_; }
   // The latest.
@@ -51,7 +51,7 @@ class Session {
   const std::unique_ptr<ByteLink> link_;
   const WarningHandler warn_;
   CommandSender sender_;
-  PacketReader reader_;
+  Deframer deframer_;
   StatusPacket status_;
   std::atomic<bool> is_cancelled_ = false;
   std::exception_ptr failure_;
