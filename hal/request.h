@@ -13,6 +13,10 @@ namespace linescan {
 
 enum class Trigger { free_run, encoder, external, software };
 
+constexpr const char* name_of(Trigger trigger) {
+  return std::array{"free-run", "encoder", "external", "software"}[static_cast<size_t>(trigger)];
+}
+
 // Red, green, blue. A grey sensor uses the first.
 using Exposures = std::array<double, 3>;
 

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <utility>
 
+#include "core/log.h"
 #include "core/text.h"
 #include "hal/bridge/client.h"
 #include "hal/bridge/compiler.h"
@@ -55,6 +56,7 @@ class BridgeDevice final : public Device {
     plan_ = std::move(compiled.plan);
     next_program_ = std::move(compiled.program);
     readout_.resize(plan_.samples());
+    LINESCAN_LOG(device, info, "Plan: ", to_text(plan_));
     const double asked_hz = request.pixel_rate_hz;
     if (asked_hz > 0 && std::abs(plan_.pixel_rate_hz / asked_hz - 1) > notable_rate_change) {
       warn_(text("The bridge's clock does not divide to ", std::llround(asked_hz),
@@ -65,6 +67,8 @@ class BridgeDevice final : public Device {
 
   void start() override {
     const Program program = std::exchange(next_program_, {});
+    LINESCAN_LOG(bridge, debug, "Loading a program of ", program.steps.size(),
+                 " steps, with a period of ", program.period, " ticks");
     std::vector<Command> commands = load_commands(program);
     commands.push_back(setup_command(plan_, program));
     commands.push_back({Command::Code::start, program.idle_pins | program.first_step << 16});

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/error.h"
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan::bridge {
@@ -17,6 +18,12 @@ constexpr unsigned max_unanswered_polls = 30;
 constexpr size_t max_useless_lines = 100;
 // A burst of damage may be longer than many short lines.
 constexpr size_t damage_burst_bytes = size_t{1} << 20;
+
+std::string to_text(const StatusPacket& status) {
+  return text("Status: ", status.is_playing ? "playing" : "stopped", ", expects command ",
+              status.expected_sequence, ", refusal ", status.refusal, ", dropped lines ",
+              status.dropped_lines);
+}
 
 }  // namespace
 
@@ -46,6 +53,10 @@ void Client::greet() {
       poll();
     }
   }
+  LINESCAN_LOG(bridge, info, "Protocol ", status_.major_version, ", clock ", status_.tick_hz,
+               " Hz, ", status_.adcs, " ADCs of ", status_.adc_bits, " bits, ", status_.bank_steps,
+               " steps, buffer ", status_.buffer_bytes, " bytes; skipped ",
+               deframer_.discarded_bytes(), " stale bytes");
   if (status_.tick_hz == 0 || status_.adc_bits == 0 || status_.adc_bits > 16) {
     throw Error(Error::Kind::device,
                 text("The bridge ", link_->name(), " claims a clock of ", status_.tick_hz,
@@ -89,6 +100,12 @@ void Client::set_cancelled(bool cancelled) {
 bool Client::accept(const StatusPacket& status) {
   if (!sender_.is_answer(status))
     return false;
+  // A bridge that waits for triggers is polled, which is no news.
+  if (has_played_ && status.is_playing && status.refusal == 0 &&
+      status.dropped_lines == status_.dropped_lines)
+    LINESCAN_LOG(bridge, log, to_text(status));
+  else
+    LINESCAN_LOG(bridge, debug, to_text(status));
   if (status.major_version != protocol_version) {
     throw Error(Error::Kind::device,
                 text("The bridge ", link_->name(), " speaks version ", status.major_version,
@@ -106,7 +123,14 @@ bool Client::accept(const StatusPacket& status) {
 }
 
 bool Client::accept(const LinePacket& line) {
+  LINESCAN_LOG(bridge, log, "Line ", line.counter, " at tick ", line.line_ticks,
+               line.is_whole ? "" : ", cut short by an overrun");
   if (line.is_whole) {
+    if (const uint64_t skipped = deframer_.discarded_bytes() - discarded_before_)
+      LINESCAN_LOG(bridge, warning, "Resynchronised after ", skipped, " bytes");
+    if (line.counter != next_counter_)
+      LINESCAN_LOG(bridge, warning, "Lost lines ", next_counter_, " to ", line.counter - 1,
+                   broken_lines_ > 0 ? ": the bridge's buffer overran" : "");
     lost_lines_ += line.counter - std::exchange(next_counter_, line.counter + 1);
     has_warned_ = false;
     broken_lines_ = 0;
@@ -166,6 +190,9 @@ void Client::poll() {
                 "Check that it is the right device, that its gateware is loaded, and that an FTDI "
                 "chip's EEPROM selects the 245 FIFO.");
   }
+  if (unanswered_polls_ > 1)
+    LINESCAN_LOG(bridge, debug, "No answer; poll ", unanswered_polls_, " of ",
+                 max_unanswered_polls);
   sender_.query();
 }
 

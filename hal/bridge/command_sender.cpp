@@ -5,6 +5,7 @@
 
 #include "core/bytes.h"
 #include "core/error.h"
+#include "core/log.h"
 #include "core/lscan/crc32c.h"
 #include "core/text.h"
 
@@ -15,7 +16,23 @@ constexpr size_t command_bytes = 16;
 constexpr size_t max_in_flight = 127;
 constexpr unsigned max_fruitless_rounds = 8;
 
+void log_command(const Command& command, uint8_t sequence) {
+  using Code = Command::Code;
+  static constexpr std::array names{"",      "QUERY", "STOP", "LOAD",
+                                    "SETUP", "START", "SWAP", "TRIGGER"};
+  const auto message = [&] {
+    return text(names.at(static_cast<size_t>(command.code)), " 0x", hex(command.data, 16),
+                ", number ", sequence);
+  };
+  // A running stream repeats the others.
+  if (command.code == Code::stop || command.code == Code::setup || command.code == Code::start)
+    LINESCAN_LOG(bridge, debug, message());
+  else
+    LINESCAN_LOG(bridge, log, message());
+}
+
 void append_command(std::vector<uint8_t>& bytes, const Command& command, uint8_t sequence) {
+  log_command(command, sequence);
   const size_t start = bytes.size();
   bytes.insert(bytes.end(), {0xA5, 0x5A, static_cast<uint8_t>(command.code), sequence});
   append_little_endian(bytes, command.data, 8);
@@ -98,6 +115,9 @@ void CommandSender::confirm(const StatusPacket& status) {
                   text("Commands keep reaching the bridge ", link_.name(), " damaged."),
                   "Check the cable, and the wiring between the USB chip and the logic.");
     }
+    LINESCAN_LOG(bridge, warning, "Sending again from command ", first_sequence_,
+                 ", as the bridge expects ", status.expected_sequence, " (attempt ",
+                 fruitless_rounds_, ')');
     resend();
   } else if (sent_ < std::min(unconfirmed_.size(), max_in_flight)) {
     transmit();
@@ -121,7 +141,8 @@ void CommandSender::transmit() {
   try {
     if (!failure_)
       link_.write(bytes);
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    LINESCAN_LOG(bridge, warning, "Could not send: ", error.what());
     failure_ = std::current_exception();
   }
 }

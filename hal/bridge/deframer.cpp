@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/bytes.h"
+#include "core/log.h"
 #include "core/lscan/crc32c.h"
 
 namespace linescan::bridge {
@@ -73,7 +74,10 @@ size_t Deframer::add(std::span<const uint8_t> bytes) {
 
 std::optional<Packet> Deframer::next() {
   Finding finding = examine(start_);
-  while (finding == Finding::nothing) {
+  while (finding == Finding::nothing || finding == Finding::damaged) {
+    if (finding == Finding::damaged)
+      LINESCAN_LOG(bridge, warning, "A packet of ", size_of(&bytes_[start_]),
+                   " bytes has a wrong checksum");
     discard_up_to(start_ + 1);
     finding = examine(start_);
   }
@@ -113,7 +117,7 @@ Deframer::Finding Deframer::examine(size_t offset) const {
   const std::span covered(packet, size_of(packet) - checksum_bytes);
   const bool is_intact =
       crc32c(std::as_bytes(covered)) == load_little_endian<uint32_t>(packet + covered.size());
-  return is_intact ? Finding::packet : Finding::nothing;
+  return is_intact ? Finding::packet : Finding::damaged;
 }
 
 void Deframer::discard_up_to(size_t offset) {

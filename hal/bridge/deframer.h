@@ -71,7 +71,7 @@ class Deframer {
   uint64_t discarded_bytes() const { return discarded_bytes_; }
 
  private:
-  enum class Finding { nothing, incomplete, packet };
+  enum class Finding { nothing, damaged, incomplete, packet };
 
   Finding examine(size_t offset) const;
   void discard_up_to(size_t offset);

@@ -2,6 +2,7 @@
 #include "hal/bridge/line_recorder.h"
 
 #include "core/error.h"
+#include "core/log.h"
 
 namespace linescan::bridge {
 namespace {
@@ -60,7 +61,10 @@ void LineRecorder::follow_counters(const LinePacket& line) {
   counter_ += lines;
   line_ticks_ += ticks;
   encoder_ += static_cast<int32_t>(line.encoder - static_cast<uint32_t>(encoder_));
-  missed_triggers_ += line.missed_triggers - static_cast<uint32_t>(missed_triggers_);
+  if (const uint32_t missed = line.missed_triggers - static_cast<uint32_t>(missed_triggers_)) {
+    LINESCAN_LOG(bridge, warning, "Triggers missed before line ", counter_, ": ", missed);
+    missed_triggers_ += missed;
+  }
 }
 
 uint64_t LineRecorder::nanoseconds(Ticks ticks) const {

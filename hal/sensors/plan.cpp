@@ -167,6 +167,14 @@ ReadoutPlan make_plan(const Sensor& sensor, const Request& request) {
   return plan;
 }
 
+std::string to_text(const ReadoutPlan& plan) {
+  return text(plan.sensor.name, " in mode ", name_of(plan.mode()), ", cells ", plan.region.first,
+              " to ", plan.region.end() - 1, " of ", plan.layout.cells, " at ",
+              std::llround(plan.pixel_rate_hz), " Hz, exposure ",
+              std::ranges::max(plan.timing.exposure_us), " us, period ", plan.timing.period_us,
+              " us, reads ", plan.reads, ", trigger ", name_of(plan.request.trigger));
+}
+
 StreamFormat stream_format(const ReadoutPlan& plan, const FrontEnd& front_end) {
   const size_t colours = plan.sensor.colours;
   StreamFormat format{{colours > 1 ? PixelFormat::rgba16 : PixelFormat::gray16, plan.region.count}};

@@ -63,6 +63,9 @@ Timing timing_for(const ReadoutPlan& plan, const Exposures& exposure_us);
 // What timing_for() accepts.
 ExposureRange exposure_range(const ReadoutPlan& plan);
 
+// For the log.
+std::string to_text(const ReadoutPlan& plan);
+
 // The part of `whole` that offset-x and width pick.
 CellRun choose_region(const CellRun& whole, const Request& request);
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/log.h"
 #include "core/text.h"
 #include "hal/device_kinds.h"
 #include "hal/sensors/readout.h"
@@ -33,6 +34,7 @@ StreamFormat Simulator::configure(const Request& request) {
     with_encoder.encoder_pitch_um = plan_.pixel_pitch_um() / encoder_counts_per_pixel;
     plan_ = make_plan(with_encoder);
   }
+  LINESCAN_LOG(device, info, "Plan: ", to_text(plan_));
   rig_ = std::make_unique<Rig>(plan_, settings_);
   const Belt& belt = rig_->belt();
   if (belt.advance() > max_advance) {
@@ -109,6 +111,9 @@ void Simulator::catch_up() {
   const double time_us = now_us();
   while (waiting_.size() < buffered_cycles_ && schedule_->peek().start_us < time_us)
     waiting_.push_back(begin_cycle());
+  if (schedule_->peek().start_us < time_us)
+    LINESCAN_LOG(device, warning, "The buffer is full: losing exposures from ",
+                 schedule_->peek().number);
   schedule_->skip_to(time_us);
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan::sts {
@@ -14,6 +15,13 @@ using namespace std::chrono_literals;
 constexpr Clock::duration longest_pause = 1s;
 constexpr int attempts = 3;
 
+void log_exchange(bool is_routine, const std::string& message) {
+  if (is_routine)
+    LINESCAN_LOG(sts, log, message);
+  else
+    LINESCAN_LOG(sts, debug, message);
+}
+
 }  // namespace
 
 // The first tag differs from any that an earlier user's replies may still carry.
@@ -22,6 +30,9 @@ Channel::Channel(std::unique_ptr<ByteLink> link)
 
 void Channel::send(Type type, uint32_t argument) {
   type_ = type;
+  is_repeat_ = !sent_types_.insert(type).second;
+  log_exchange(is_repeat_, text("Request to ", purpose(type), " (0x",
+                                hex(static_cast<uint32_t>(type), 8), "), argument ", argument));
   link_->write(encode(type, argument, ++tag_));
 }
 
@@ -39,6 +50,7 @@ Channel::Outcome Channel::await(Clock::time_point deadline) {
     } else if (cancelled_) {
       throw Cancelled();
     } else if (parser_.has_leftovers() && now - last_byte_ >= longest_pause) {
+      LINESCAN_LOG(sts, warning, "No whole reply to the request to ", purpose(type_));
       parser_ = {};
       return Outcome::damage;
     }
@@ -52,8 +64,14 @@ bool Channel::take_reply() {
   while (auto reply = parser_.next()) {
     if (answers_request(*reply)) {
       reply_ = std::move(*reply);
+      log_exchange(is_repeat_ && !reply_.refused,
+                   reply_.refused
+                       ? text("Refused to ", purpose(type_), ": ", error_text(reply_.error))
+                       : text("Reply of length ", reply_.data.size()));
       return true;
     }
+    LINESCAN_LOG(sts, debug, "Passing over a reply of type 0x", hex(reply->type, 8), ", error ",
+                 reply->error);
   }
   return false;
 }
@@ -72,6 +90,8 @@ const Reply& Channel::try_ask(Type type, uint32_t argument, Clock::duration time
       throw silence();
     if (outcome == Outcome::reply && reply_.error != error_bad_checksum)
       return reply_;
+    LINESCAN_LOG(sts, warning, "Attempt ", attempt + 1, " of ", attempts, " to ", purpose(type),
+                 " was damaged");
   }
   throw damage();
 }
@@ -87,26 +107,27 @@ void Channel::set_cancelled(bool cancelled) {
   link_->set_cancelled(cancelled);
 }
 
-Error Channel::refusal() const {
+Error Channel::refusal(SourceLocation where) const {
   return {Error::Kind::device,
           text("The device ", name(), " refused to ", purpose(type_), " (NACK, error ",
                reply_.error, ": ", error_text(reply_.error), ")."),
           reply_.error == error_unknown_type ? "Its firmware lacks this; do without, or update it."
-                                             : "Unplug it, plug it back in and start again."};
+                                             : "Unplug it, plug it back in and start again.",
+          where};
 }
 
-Error Channel::silence() const {
+Error Channel::silence(SourceLocation where) const {
   return {Error::Kind::device,
           text("The device ", name(), " is silent: it did not answer the request to ",
                purpose(type_), "."),
-          "Unplug it, plug it back in and start again."};
+          "Unplug it, plug it back in and start again.", where};
 }
 
-Error Channel::damage() const {
+Error Channel::damage(SourceLocation where) const {
   return {Error::Kind::device,
           text("The device ", name(), " keeps sending damaged replies to the request to ",
                purpose(type_), "."),
-          "Try another cable or port."};
+          "Try another cable or port.", where};
 }
 
 }  // namespace linescan::sts

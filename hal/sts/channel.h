@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <memory>
+#include <set>
 
 #include "core/error.h"
 #include "hal/sts/protocol.h"
@@ -38,9 +39,9 @@ class Channel {
   void set_cancelled(bool cancelled);
 
   // For what became of the last request.
-  Error refusal() const;
-  Error silence() const;
-  Error damage() const;
+  Error refusal(SourceLocation where = SourceLocation()) const;
+  Error silence(SourceLocation where = SourceLocation()) const;
+  Error damage(SourceLocation where = SourceLocation()) const;
 
   std::string name() const { return link_->name(); }
 
@@ -51,6 +52,9 @@ class Channel {
   std::unique_ptr<ByteLink> link_;
   ReplyParser parser_;
   Type type_ = Type::get_hardware_revision;
+  // A stream repeats its requests, so only the first of each type is logged at the debug level.
+  std::set<Type> sent_types_;
+  bool is_repeat_ = false;
   uint32_t tag_;
   Reply reply_;
   Clock::time_point last_byte_;

@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "core/bytes.h"
+#include "core/log.h"
 
 namespace linescan::sts {
 namespace {
@@ -201,6 +202,8 @@ std::optional<Reply> ReplyParser::next() {
       feed(after);
       return reply;
     }
+    if (length)
+      LINESCAN_LOG(sts, warning, "A reply of ", *length, " bytes has a wrong checksum or footer");
     rest = rest.subspan(1);
     skipped_ = true;
   }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan::sts {
@@ -30,8 +31,8 @@ constexpr uint32_t detector_thermometer = 0;
 
 // Each scan takes up to 9 ms besides its exposure; a tenth more allows for the device's clock.
 Clock::duration acquisition_time(const Settings& settings) {
-  return (std::chrono::microseconds(settings.exposure_us) + 9ms) * settings.options.averages * 11 /
-         10;
+  const auto scan = std::chrono::microseconds(settings.exposure_us) + 9ms;
+  return scan * settings.options.averages * 11 / 10;
 }
 
 bool is_merely_absent(const Reply& reply) {
@@ -53,6 +54,9 @@ Spectrometer::Spectrometer(std::unique_ptr<ByteLink> spectra, std::unique_ptr<By
       read_polynomial(Type::get_wavelength_count, Type::get_wavelength_coefficient);
   calibration_.nonlinearity =
       read_polynomial(Type::get_nonlinearity_count, Type::get_nonlinearity_coefficient);
+  LINESCAN_LOG(sts, info, "Serial number ", calibration_.serial, ", wavelengths [",
+               exact_text(calibration_.wavelengths), "], nonlinearity [",
+               exact_text(calibration_.nonlinearity), ']');
   if (calibration_.wavelengths.empty())
     warn_(text("The device ", control_.name(), " has no wavelength calibration stored."));
 }
@@ -61,8 +65,9 @@ Spectrometer::~Spectrometer() {
   try {
     set_cancelled(false);
     leave_idle();
-  } catch (...) {
+  } catch (const std::exception& error) {
     // It is unplugged or stuck, and the next user copes with either.
+    LINESCAN_LOG(sts, debug, "Could not leave it idle: ", error.what());
   }
 }
 
@@ -94,6 +99,7 @@ void Spectrometer::set_cancelled(bool cancelled) {
 void Spectrometer::greet() {
   control_.send(ping);
   if (control_.await(Clock::now() + ping_patience) != Outcome::reply) {
+    LINESCAN_LOG(sts, debug, "No answer: it may be waiting for an earlier program's trigger");
     spectra_.send(Type::simulate_trigger);
     control_.ask(ping);
   }
@@ -173,6 +179,8 @@ void Spectrometer::clear_spectra_channel() {
                  "began. Waiting for it; to skip that, unplug it and plug it back in."));
     }
   }
+  LINESCAN_LOG(sts, debug, "Synchronised the spectra channel in ", (Clock::now() - began) / 1ms,
+               " ms");
   is_clear_ = true;
 }
 
@@ -224,6 +232,7 @@ std::span<const uint8_t> Spectrometer::await_spectrum() {
     damaged_in_a_row_ = 0;
     return reply.data;
   }
+  LINESCAN_LOG(sts, warning, "Lost a spectrum that was short or damaged");
   if (++damaged_in_a_row_ == most_damaged_in_a_row)
     throw spectra_.damage();
   warn_(text("The device ", spectra_.name(), " sent a short or damaged spectrum, which is lost."));

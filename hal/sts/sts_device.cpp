@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/bytes.h"
+#include "core/log.h"
 #include "hal/device_kinds.h"
 #include "hal/sts/spectrometer.h"
 #include "hal/usb/bulk_link.h"
@@ -28,6 +29,10 @@ class StsDevice final : public Device {
 
   StreamFormat configure(const Request& request) override {
     settings_ = Settings::from(request, settings_.options);
+    LINESCAN_LOG(device, info, "Plan: STS, ", settings_.width, " of ", settings_.pixels(),
+                 " pixels from ", settings_.offset_x, ", exposure ", settings_.exposure_us,
+                 " us, line rate ", settings_.line_rate_hz, " Hz, trigger ",
+                 name_of(settings_.trigger));
     return settings_.format(spectrometer_->calibration());
   }
 
@@ -97,8 +102,12 @@ class StsDevice final : public Device {
     if (!first_slot_)
       first_slot_ = now;
     const double elapsed_s = Seconds(now - *first_slot_).count();
-    line_number_ =
-        std::max(line_number_, static_cast<uint64_t>(elapsed_s * settings_.line_rate_hz));
+    if (const auto slot = static_cast<uint64_t>(elapsed_s * settings_.line_rate_hz);
+        slot > line_number_) {
+      LINESCAN_LOG(sts, warning, "Lost lines ", line_number_, " to ", slot - 1,
+                   ": their time has passed");
+      line_number_ = slot;
+    }
     const Seconds until_due(line_number_ / settings_.line_rate_hz - elapsed_s);
     waiter_.sleep(std::min<Seconds>(until_due, temperature_interval));
     return until_due <= temperature_interval;
@@ -181,7 +190,8 @@ std::unique_ptr<Spectrometer> ask_for_serial(const std::string& serial,
       device.serial = spectrometer->calibration().serial;
       if (device.serial == serial)
         return spectrometer;
-    } catch (const Error&) {
+    } catch (const Error& error) {
+      LINESCAN_LOG(sts, debug, "Could not ask for a serial number: ", error.what());
       failure = std::current_exception();
     }
   }

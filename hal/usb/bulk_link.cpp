@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "hal/usb/bulk_link.h"
 
+#include <utility>
+
 #include "core/log.h"
 
 namespace linescan {
@@ -18,6 +20,9 @@ BulkLink::BulkLink(std::shared_ptr<Connection> connection, const Layout& layout)
                               static_cast<int>(transfer_bytes_), on_transfer, this, 0);
     idle_.push_back(transfers_.back().get());
   }
+  LINESCAN_LOG(usb, debug, "Reading endpoint 0x", hex(layout.in.address, 2), " with ",
+               layout.transfers, " transfers of ", transfer_bytes_, " bytes, into a buffer of ",
+               ring_.capacity());
   // A failure shows at the first read, so that only the destructor has transfers to wait for.
   const std::lock_guard lock(mutex_);
   submit_idle_transfers();
@@ -70,6 +75,7 @@ void BulkLink::set_cancelled(bool cancelled) {
 
 void BulkLink::on_transfer(libusb_transfer* transfer) {
   auto& self = *static_cast<BulkLink*>(transfer->user_data);
+  log_transfer(*transfer);
   const std::lock_guard lock(self.mutex_);
   const int result = transfer_result(*transfer);
   // A transfer that failed holds good data up to the failure, unless that was an overflow.
@@ -106,12 +112,19 @@ void BulkLink::submit_idle_transfers() {
     else
       stop(result);
   }
+  if (idle_.empty())
+    was_full_ = false;
+  else if (in_flight() == 0 && stop_reason_ == LIBUSB_SUCCESS && !std::exchange(was_full_, true))
+    LINESCAN_LOG(usb, warning, "The buffer is full, so ", name(), " has to wait for the reader");
 }
 
 void BulkLink::stop(int reason) {
   if (stop_reason_ != LIBUSB_SUCCESS)
     return;
   stop_reason_ = reason;
+  if (!was_told_to_end_)
+    LINESCAN_LOG(usb, warning, "Endpoint 0x", hex(layout_.in.address, 2),
+                 " failed: ", libusb_error_name(reason));
   // The result says nothing about whether a callback is still to come, so those are counted.
   for (const TransferPtr& transfer : transfers_) {
     if (std::find(idle_.begin(), idle_.end(), transfer.get()) == idle_.end())

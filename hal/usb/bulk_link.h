@@ -63,6 +63,8 @@ class BulkLink final : public ByteLink {
   bool has_gap_ = false;
   bool was_told_to_end_ = false;
   bool cancelled_ = false;
+  // Since all transfers were last in flight.
+  bool was_full_ = false;
 };
 
 }  // namespace linescan

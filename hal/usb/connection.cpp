@@ -6,12 +6,14 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
 constexpr unsigned command_timeout_ms = 2000;
+constexpr size_t max_dumped_bytes = 256;
 
 // A little under what hosts reach in practice, which is well under the signalling rate.
 constexpr double full_speed_bytes_per_second = 1e6;
@@ -42,6 +44,13 @@ std::vector<Connection::Endpoint> bulk_endpoints(const libusb_interface_descript
   return endpoints;
 }
 
+std::string hex_dump(std::span<const uint8_t> bytes) {
+  std::string dump;
+  for (const uint8_t byte : bytes.first(std::min(bytes.size(), max_dumped_bytes)))
+    dump += text(' ', hex(byte, 2));
+  return bytes.size() > max_dumped_bytes ? dump + " ..." : dump;
+}
+
 }  // namespace
 
 TransferPtr make_transfer() {
@@ -70,6 +79,14 @@ int transfer_result(const libusb_transfer& transfer) {
   }
 }
 
+void log_transfer(const libusb_transfer& transfer) {
+  const auto count = static_cast<size_t>(transfer.actual_length);
+  LINESCAN_LOG(usb, log, "Endpoint 0x", hex(transfer.endpoint, 2), ": ", count, " bytes, ",
+               libusb_error_name(transfer_result(transfer)));
+  if (count > 0)
+    LINESCAN_LOG(usb, trace, "Bytes:", hex_dump({transfer.buffer, count}));
+}
+
 Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
     : plugged_(plugged), name_(plugged.name()), quirks_(quirks) {
   find_interface();
@@ -78,6 +95,8 @@ Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
   handle_.reset(opened);
   libusb_set_auto_detach_kernel_driver(handle(), quirks.detach_kernel_driver);
   check(libusb_claim_interface(handle(), interface_));
+  LINESCAN_LOG(usb, info, "Claimed interface ", interface_, " of ", name_, ", which carries ",
+               bytes_per_second() / 1e6, " MB/s");
 
   event_thread_ = std::jthread([this](const std::stop_token& stop) {
     while (!stop.stop_requested())
@@ -86,6 +105,7 @@ Connection::Connection(const PluggedDevice& plugged, Quirks quirks)
 }
 
 Connection::~Connection() {
+  LINESCAN_LOG(usb, info, "Closing ", name_);
   event_thread_.request_stop();
   libusb_interrupt_event_handler(plugged_.context.get());
   event_thread_.join();
@@ -123,6 +143,8 @@ void Connection::write(uint8_t endpoint, std::span<const uint8_t> bytes) {
 }
 
 void Connection::vendor_request(uint8_t request, uint16_t value, uint16_t index) {
+  LINESCAN_LOG(usb, debug, "Vendor request 0x", hex(request, 2), ", value 0x", hex(value, 4),
+               ", index 0x", hex(index, 4));
   alignas(libusb_control_setup) std::array<uint8_t, LIBUSB_CONTROL_SETUP_SIZE> setup{};
   libusb_fill_control_setup(setup.data(), LIBUSB_REQUEST_TYPE_VENDOR, request, value, index, 0);
   const TransferPtr transfer = make_transfer();
@@ -140,6 +162,7 @@ void Connection::run(libusb_transfer& transfer) {
   completion.changed.wait(lock, [&] { return completion.done; });
   lock.unlock();
 
+  log_transfer(transfer);
   const int result = transfer_result(transfer);
   // So that the next attempt finds a working endpoint. A control endpoint clears itself.
   if (result == LIBUSB_ERROR_PIPE && transfer.type == LIBUSB_TRANSFER_TYPE_BULK)

@@ -19,6 +19,8 @@ using TransferPtr = std::unique_ptr<libusb_transfer, decltype(&libusb_free_trans
 TransferPtr make_transfer();
 // The libusb_error that matches a finished transfer's status; LIBUSB_SUCCESS if it completed.
 int transfer_result(const libusb_transfer& transfer);
+// For one that has finished.
+void log_transfer(const libusb_transfer& transfer);
 
 // Every transfer is asynchronous: up to libusb 1.0.26, a synchronous one uses freed memory if
 // another thread handles the events. Any thread may call the functions, but no transfer callback.

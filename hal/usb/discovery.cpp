@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -64,8 +65,10 @@ FoundDevice PluggedDevice::found_as(std::string_view product_name) const {
 
 std::vector<PluggedDevice> list_usb_devices() {
   libusb_context* new_context = nullptr;
-  if (libusb_init(&new_context) != LIBUSB_SUCCESS)
+  if (const int result = libusb_init(&new_context); result != LIBUSB_SUCCESS) {
+    LINESCAN_LOG(usb, debug, "There is no USB: ", libusb_error_name(result));
     return {};
+  }
   const std::shared_ptr<libusb_context> context(new_context, libusb_exit);
 
   libusb_device** list = nullptr;
@@ -110,6 +113,8 @@ const PluggedDevice& choose_device(std::span<const PluggedDevice> candidates,
   std::vector<const PluggedDevice*> matches;
   std::string present;
   for (const PluggedDevice& device : candidates) {
+    LINESCAN_LOG(usb, info, "Found ", device.name(), " at ", device.node, ": ID ",
+                 to_text(device.id), ", product \"", device.product, '"');
     present += text(present.empty() ? "" : ", ", device.name());
     if (serial.empty() || serial == device.serial)
       matches.push_back(&device);
