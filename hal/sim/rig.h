@@ -24,7 +24,7 @@ class Rig {
   // Fills plan.samples() values, each cell's colours in turn, with fresh read noise at each call.
   void read(std::span<uint16_t> readout);
 
-  // A new scene begins with that exposure. If it cannot be had, this throws and changes nothing.
+  // A new scene begins with that exposure. If it cannot be had, this throws and keeps the old one.
   void set_conditions(const Conditions& conditions, uint64_t exposure);
 
   // The first exposure after the scene has passed every row; empty if the scene has no end.

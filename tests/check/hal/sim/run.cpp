@@ -6,7 +6,7 @@
 namespace linescan::test {
 
 Run::Run(const Request& request, const sim::Settings& settings)
-    : device(settings), format(device.configure(request)) {
+    : owner(open_device("sim", {.sim = settings}, {})), format(device.configure(request)) {
   device.start();
 }
 

@@ -2,7 +2,8 @@
 // The simulator's lines, and plain statistics of them.
 #pragma once
 
-#include "hal/sim/simulator.h"
+#include "hal/device_kinds.h"
+#include "hal/sensors/plan.h"
 #include "tests/check/support/rows.h"
 
 namespace linescan::test {
@@ -23,7 +24,8 @@ class Run {
   // Fewer lines if the scene ends.
   Scan read(size_t lines);
 
-  sim::Simulator device;
+  const std::unique_ptr<Device> owner;
+  Device& device = *owner;
   StreamFormat format;
 };
 
