@@ -10,7 +10,14 @@
 namespace linescan {
 namespace {
 
-// The multiples of 1, 2 or 5 times a power of ten in the range: as many as fit, up to `most` steps.
+std::string count_label(double value) {
+  if (std::abs(value) >= 1e6 && std::abs(value) < 1e9)
+    return text(value / 1e6, "M");
+  return text(value);
+}
+
+}  // namespace
+
 std::vector<double> round_values(double low, double high, size_t most, double least_step) {
   const double rough = std::max((high - low) / std::max<double>(most, 1), least_step);
   const double decade = std::pow(10, std::floor(std::log10(rough)));
@@ -24,14 +31,6 @@ std::vector<double> round_values(double low, double high, size_t most, double le
     values.push_back((first + index) * step);
   return values;
 }
-
-std::string count_label(double value) {
-  if (std::abs(value) >= 1e6 && std::abs(value) < 1e9)
-    return text(value / 1e6, "M");
-  return text(value);
-}
-
-}  // namespace
 
 double LevelAxis::position_of(double level) const {
   if (!logarithmic_)

@@ -10,6 +10,9 @@
 
 namespace linescan {
 
+// The multiples of 1, 2 or 5 times a power of ten in the range: as many as fit, up to `most` steps.
+std::vector<double> round_values(double low, double high, size_t most, double least_step);
+
 struct Tick {
   double position = 0;  // from 0 at the start of the axis to 1 at its end
   std::string label;

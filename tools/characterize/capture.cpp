@@ -67,7 +67,7 @@ void check_bus(GstElement* pipeline) {
 
 }  // namespace
 
-Capture capture(const char* element, const Settings& settings, size_t max_lines,
+Capture capture(const char* element, const PropertyList& settings, size_t max_lines,
                 const std::function<void(size_t)>& progress) {
   const PipelinePtr pipeline(GST_ELEMENT(gst_object_ref_sink(gst_pipeline_new(nullptr))));
   GstElement* const source = add_element(pipeline.get(), element);
@@ -80,7 +80,7 @@ Capture capture(const char* element, const Settings& settings, size_t max_lines,
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
 
   Capture result;
-  std::optional<ProfileAccumulator> accumulator;
+  std::optional<PixelAccumulator> accumulator;
   LineInput input;
   for (size_t lines = 0; lines < max_lines;) {
     const SamplePtr sample(gst_app_sink_try_pull_sample(GST_APP_SINK(sink), 50 * GST_MSECOND));
@@ -106,7 +106,7 @@ Capture capture(const char* element, const Settings& settings, size_t max_lines,
   }
   if (!accumulator)
     throw Error(Error::Kind::read, "No lines came.", "Check the source and its trigger.");
-  result.colours = accumulator->profiles();
+  result.colours = accumulator->stats();
   return result;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Runs a source element to its end, and reduces its lines to profiles.
+// Runs a source element to its end, and reduces its lines to statistics of each pixel.
 #pragma once
 
 #include <functional>
@@ -7,23 +7,23 @@
 #include <utility>
 #include <vector>
 
-#include "tools/characterize/measure/profile.h"
+#include "tools/characterize/measure/pixel_stats.h"
 
 namespace linescan::measure {
 
 // Property names and values, as gst-launch-1.0 takes them. A later one overrides an earlier one.
-using Settings = std::vector<std::pair<std::string, std::string>>;
+using PropertyList = std::vector<std::pair<std::string, std::string>>;
 
 struct Capture {
   StreamFormat format;
-  std::vector<Profile> colours;
+  std::vector<PixelStats> colours;
   float temperature_c = unknown_value;
 };
 
 // Non-destructive reads are averaged. Stops after `max_lines` of those averages, and tells
 // `progress` the count so far. Throws what the element reports; its refusal of a setting is an
 // Error of the kind `settings`.
-Capture capture(const char* element, const Settings& settings, size_t max_lines,
+Capture capture(const char* element, const PropertyList& settings, size_t max_lines,
                 const std::function<void(size_t)>& progress = {});
 
 }  // namespace linescan::measure

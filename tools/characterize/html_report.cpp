@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // One page that needs no other file, and runs no script.
+#include <algorithm>
+#include <array>
+
 #include "core/text.h"
 #include "gst/common/owners.h"
-#include "tools/characterize/plots.h"
-#include "tools/characterize/text_report.h"
+#include "tools/characterize/report.h"
+#include "tools/characterize/svg_chart.h"
 
 namespace linescan::measure {
 namespace {
@@ -54,6 +57,64 @@ std::string html_table(const Report& report) {
   return out + "</table></div>\n";
 }
 
+using Points = std::vector<DataPoint>;
+
+constexpr size_t plot_columns = 600;
+
+// A long line is drawn by the extremes of each group of pixels, so that no defect disappears.
+Points along_the_line(Values values, double scale) {
+  const size_t group = values.size() / plot_columns + 1;
+  Points points;
+  for (size_t first = 0; first < values.size(); first += group) {
+    const Values pixels = values.subspan(first, std::min(group, values.size() - first));
+    const auto [low, high] = std::minmax_element(pixels.begin(), pixels.end());
+    for (const auto pixel : {std::min(low, high), std::max(low, high)})
+      points.push_back({static_cast<double>(first + (pixel - pixels.begin())), *pixel * scale});
+  }
+  return points;
+}
+
+Points residual_points(const Characteristics& found) {
+  Points points = found.nonlinearity.value_or(LinearityError{}).residuals;
+  for (DataPoint& point : points)
+    point = {100 * point.x / found.full_scale, 100 * point.y / found.full_scale};
+  return points;
+}
+
+Points contrast_points(const Characteristics& found) {
+  Points points;
+  for (const Contrast& contrast : found.contrasts)
+    points.push_back({2 / contrast.period_pixels, 100 * contrast.transfer});
+  return points;
+}
+
+std::string html_charts(const Report& report) {
+  constexpr std::array colours{"#d0342c", "#1f9d45", "#2a62d9"};
+  std::string out;
+  const auto add = [&](Chart chart, auto points_of) {
+    for (size_t i = 0; i < report.colours.size(); ++i) {
+      Points points = std::invoke(points_of, report.colours[i]);
+      if (chart.has_markers)
+        std::ranges::sort(points, {}, &DataPoint::x);
+      chart.curves.push_back({report.colours.size() == 1 ? "#24476b" : colours.at(i), points});
+    }
+    if (const std::string svg = as_svg(chart); !svg.empty())
+      out += text("<figure><figcaption>", chart.title, "</figcaption>", svg, "</figure>\n");
+  };
+  add({"Dark level", "Pixel", "Counts"},
+      [](const auto& found) { return along_the_line(found.dark, 1); });
+  add({"Response to even light", "Pixel", "% of the mean"},
+      [](const auto& found) { return along_the_line(found.flat, 100 / mean_of(found.flat)); });
+  add({"Signal against dose", "Exposure in µs, or the dose given", "Counts", true},
+      &Characteristics::response);
+  add({"Distance from a straight line", "% of saturation", "% of saturation", true},
+      residual_points);
+  add({"Photon transfer", "Signal in counts", "Variance in counts²", true},
+      &Characteristics::photon_transfer);
+  add({"Contrast transfer", "Share of the Nyquist frequency", "%", true}, contrast_points);
+  return out;
+}
+
 }  // namespace
 
 std::string as_html(const Report& report) {
@@ -67,11 +128,7 @@ std::string as_html(const Report& report) {
   out += text("</dl>\n<p class='verdict", report.count_outside_limits() ? " outside" : "", "'>",
               html_text(verdict_of(report)), "</p>\n", html_table(report), "<p>",
               html_text(defects_of(report)), "</p>\n<div class='plots'>\n");
-  for (const Plot& plot : plots_of(report)) {
-    if (const std::string svg = as_svg(plot); !svg.empty())
-      out += text("<figure><figcaption>", plot.title, "</figcaption>", svg, "</figure>\n");
-  }
-  return out + "</div>\n</html>\n";
+  return out + html_charts(report) + "</div>\n</html>\n";
 }
 
 }  // namespace linescan::measure

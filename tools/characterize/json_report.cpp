@@ -16,7 +16,7 @@ std::string json_text(std::string_view raw) {
     if (each == '"' || each == '\\')
       out += text('\\', each);
     else if (static_cast<unsigned char>(each) < 0x20)
-      out += text("\\u00", each >> 4, "0123456789abcdef"[each & 15]);
+      out += "\\u" + hex(each, 4);
     else
       out += each;
   }
@@ -35,13 +35,8 @@ std::string joined(const Items& items, std::string_view separator, Write write) 
   return out;
 }
 
-std::string json_points(const std::vector<Point>& points) {
-  return text('[',
-              joined(points, ", ",
-                     [](const Point& point) {
-                       return text('[', json_number(point.x), ", ", json_number(point.y), ']');
-                     }),
-              ']');
+std::string json_point(const DataPoint& point) {
+  return text('[', json_number(point.x), ", ", json_number(point.y), ']');
 }
 
 std::string json_figure(const Figure& figure) {
@@ -70,8 +65,8 @@ std::string as_json(const Report& report) {
                 ", \"kind\": ", json_text(defect.kind), '}');
   });
   const std::string curves = joined(report.colours, next, [](const Characteristics& found) {
-    return text("{\"response\": ", json_points(found.response),
-                ", \"photon-transfer\": ", json_points(found.photon_transfer), '}');
+    return text("{\"response\": [", joined(found.response, ", ", json_point),
+                "], \"photon-transfer\": [", joined(found.photon_transfer, ", ", json_point), "]}");
   });
   return text("{\n  \"version\": 1,\n  \"sensor\": ", json_text(report.sensor),
               ",\n  \"conditions\": {\n    ", conditions, "\n  },\n  \"figures\": {\n    ",

@@ -8,8 +8,7 @@
 
 #include "core/files/file.h"
 #include "core/text.h"
-#include "tools/characterize/bench.h"
-#include "tools/characterize/text_report.h"
+#include "tools/characterize/report.h"
 
 using namespace linescan;
 using namespace linescan::measure;
@@ -31,7 +30,7 @@ constexpr const char* summary =
 using Strings = std::vector<std::string>;
 
 struct Arguments {
-  Settings settings;
+  PropertyList settings;
   // Darks first, since the others are checked against them.
   std::vector<std::pair<Series, std::string>> recordings;
   ReportOptions report;
@@ -87,8 +86,8 @@ Arguments parse_arguments(int argc, char** argv) {
     parsed.settings.emplace_back(setting.substr(0, equals), setting.substr(equals + 1));
   }
   for (const auto& [series, list] :
-       {std::pair{&ProfileSet::darks, darks}, std::pair{&ProfileSet::lights, lights},
-        std::pair{&ProfileSet::flashes, flashes}, std::pair{&ProfileSet::line_pairs, bars}}) {
+       {std::pair{&ColourSeries::darks, darks}, std::pair{&ColourSeries::lights, lights},
+        std::pair{&ColourSeries::flashes, flashes}, std::pair{&ColourSeries::line_pairs, bars}}) {
     for (const std::string& file : strings_of(list))
       parsed.recordings.emplace_back(series, file);
   }
@@ -108,7 +107,7 @@ void check(const Arguments& arguments) {
     refuse(
         "Give recordings or a device's properties, not both. --datasheet names a recording's "
         "sensor.");
-  if (!arguments.recordings.empty() && arguments.recordings.front().first != &ProfileSet::darks)
+  if (!arguments.recordings.empty() && arguments.recordings.front().first != &ColourSeries::darks)
     refuse("Every figure needs a dark recording; add --dark.");
   if (!arguments.report.sensor.empty())
     find_sensor(arguments.report.sensor);
@@ -118,16 +117,16 @@ void check(const Arguments& arguments) {
   }
 }
 
-Session take_session(const Arguments& arguments) {
+Dataset take_dataset(const Arguments& arguments) {
   if (arguments.recordings.empty())
     return measure_device(arguments.settings, arguments.lines);
-  Session session;
+  Dataset dataset;
   for (const auto& [series, file] : arguments.recordings) {
     std::fprintf(stderr, "Reading %s\n", file.c_str());
-    session.add_recording(series, file);
-    session.origin += text(session.origin.empty() ? "" : ", ", file);
+    dataset.add_recording(series, file);
+    dataset.origin += text(dataset.origin.empty() ? "" : ", ", file);
   }
-  return session;
+  return dataset;
 }
 
 void save(const std::string& path, const std::string& content) {
@@ -146,7 +145,7 @@ int main(int argc, char** argv) {
     const Arguments arguments = parse_arguments(argc, argv);
     check(arguments);
     gst_init(nullptr, nullptr);
-    const Report report = make_report(take_session(arguments), arguments.report);
+    const Report report = make_report(take_dataset(arguments), arguments.report);
     std::fputs(as_text(report).c_str(), stdout);
     save(arguments.json_path, as_json(report));
     save(arguments.html_path, as_html(report));

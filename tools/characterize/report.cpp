@@ -23,30 +23,25 @@ const char* linearity_note(LinearityRule rule) {
   return "Largest distance from the line through dark and the highest unsaturated level.";
 }
 
-Limit limit_if(const Limit& limit, bool applies) {
-  return applies ? limit : Limit{};
-}
-
 class ReportMaker {
  public:
-  ReportMaker(const Session& session, const ReportOptions& options)
-      : session_(session), description_(session.format.description) {
-    report_.sensor =
-        options.sensor.empty() ? description_.get(field::sensor).value_or("") : options.sensor;
+  ReportMaker(const Dataset& dataset, const ReportOptions& options)
+      : dataset_(dataset), stream_(dataset.format) {
+    report_.sensor = options.sensor.empty() ? stream_.description.get(field::sensor).value_or("")
+                                            : options.sensor;
     if (!options.sensor.empty() || std::ranges::count(sensor_names(), report_.sensor)) {
       sensor_ = &find_sensor(report_.sensor);
-      const bool is_extended = description_.get(field::mode) == name_of(Mode::extended);
-      range_ = sensor_->range_in(is_extended ? Mode::extended : Mode::standard);
+      range_ = sensor_->range_in(stream_.mode == Mode::extended ? Mode::extended : Mode::standard);
       limits_ = sensor_->limits;
     }
     rules_ = conventions_of(sensor_);
-    taps_ = std::clamp(description_.get(field::taps).value_or(sensor_ ? sensor_->taps : 1), 1, 16);
-    for (const ProfileSet& profiles : session.colours) {
+    taps_ = sensor_ && !stream_.description.get(field::taps) ? sensor_->taps : stream_.taps;
+    for (const ColourSeries& series : dataset.colours) {
       report_.colours.push_back(
-          characteristics_of(profiles, {session.ceiling(), rules_.linearity, rules_.flat_share}));
+          characteristics_of(series, {dataset.ceiling, rules_.linearity, rules_.flat_share}));
     }
     report_.colour_names = {"Measured"};
-    if (session.colours.size() == 3)
+    if (dataset.colours.size() == 3)
       report_.colour_names = {"Red", "Green", "Blue"};
     describe_conditions();
     choose_scale(options.counts_per_volt);
@@ -64,21 +59,21 @@ class ReportMaker {
 
  private:
   void describe_conditions() {
-    const Profile& dark = session_.colours.front().darks.front();
+    const PixelStats& dark = dataset_.colours.front().darks.front();
     auto& rows = report_.conditions;
-    rows.emplace_back("Source", session_.origin + (session_.is_simulated ? " (simulated)" : ""));
-    if (const auto mode = description_.get(field::mode))
+    rows.emplace_back("Source", dataset_.origin + (dataset_.is_simulated ? " (simulated)" : ""));
+    if (const auto mode = stream_.description.get(field::mode))
       rows.emplace_back("Mode", *mode);
     rows.emplace_back("Pixels", text(dark.mean.size()));
     if (dark.exposure_us > 0)
       rows.emplace_back("Test exposure", text(dark.exposure_us, " us"));
-    if (!std::isnan(session_.temperature_c))
-      rows.emplace_back("Temperature", text(std::round(session_.temperature_c * 10.0) / 10, " C"));
+    if (!std::isnan(dataset_.temperature_c))
+      rows.emplace_back("Temperature", text(std::round(dataset_.temperature_c * 10.0) / 10, " C"));
   }
 
   void choose_scale(double counts_per_volt) {
     std::string basis = "as given";
-    if (counts_per_volt <= 0 && session_.is_simulated) {
+    if (counts_per_volt <= 0 && dataset_.is_simulated) {
       counts_per_volt = FrontEnd{}.swing / range_.swing_v;
       basis = "the simulator's";
     }
@@ -108,7 +103,7 @@ class ReportMaker {
   void add_level(Figure figure, const char* missing,
                  const std::function<Value(const Characteristics&)>& measure) {
     figure.unit = (millivolts_ ? "mV" : "counts") + figure.unit;
-    figure.limit = limit_if(figure.limit, millivolts_.has_value());
+    figure.limit = millivolts_ ? figure.limit : Limit{};
     add(std::move(figure), missing, [&](const Characteristics& found) -> Value {
       const Value counts = measure(found);
       return counts ? Value(*counts * millivolts_.value_or(1)) : std::nullopt;
@@ -191,10 +186,10 @@ class ReportMaker {
         {"prnu-adjacent", "PRNU, adjacent", "",
          "The largest step between neighbours, over the lower.", limits_.prnu_adjacent_percent},
         adjacent_nonuniformity);
-    if (const int die_width = description_.get(field::die_width).value_or(0); die_width > 0) {
+    if (stream_.die_width > 0) {
       add_prnu({"die-mismatch", "Die mismatch", "", "The furthest that a die lies from the mean.",
                 limits_.die_mismatch_percent},
-               [&](Values flat) { return die_mismatch(flat, die_width); });
+               [&](Values flat) { return die_mismatch(flat, stream_.die_width); });
     }
     if (taps_ > 1) {
       add_prnu({"tap-mismatch", "Output mismatch", "",
@@ -222,11 +217,8 @@ class ReportMaker {
         });
     add({"conversion-gain", "Conversion gain", "counts/e", "The slope of variance against signal."},
         needs_light, &Characteristics::counts_per_electron);
-    add({"full-well",
-         "Full well",
-         "ke",
-         "Saturation over the conversion gain.",
-         {.typical = typical_full_well()}},
+    const Limit full_well{.typical = typical_full_well()};
+    add({"full-well", "Full well", "ke", "Saturation over the conversion gain.", full_well},
         "Needs the conversion gain and the saturation.", [](const Characteristics& found) -> Value {
           if (!found.saturation || !found.counts_per_electron)
             return std::nullopt;
@@ -239,7 +231,7 @@ class ReportMaker {
       return std::nullopt;
     double binning = 1;
     for (const Resolution& each : sensor_->resolutions) {
-      if (sensor_->binning_averages && description_.get(field::resolution) == int(each.name))
+      if (sensor_->binning_averages && stream_.description.get(field::resolution) == int(each.name))
         binning = each.binning;
     }
     return range_.full_well_e * binning / 1000;
@@ -253,7 +245,7 @@ class ReportMaker {
     for (size_t i = 0; i < targets.size(); ++i) {
       const double period = std::round(10 * targets[i].period_pixels) / 10;
       std::string note = "(white - black) / (white + black)";
-      if (const double pitch_um = description_.get(field::pixel_pitch).value_or(0); pitch_um > 0)
+      if (const double pitch_um = stream_.pixel_pitch_um; pitch_um > 0)
         note +=
             text(" at ", std::round(1e4 / (period * pitch_um)) / 10, " line pairs a millimetre");
       add({text("contrast-", i + 1), text("Contrast, ", period, " pixels a pair"), "%", note + "."},
@@ -293,12 +285,12 @@ class ReportMaker {
 
   void add_defects() {
     add({"defects", "Defective pixels", "", "Hot in the dark, or 10 % off in the light.",
-         limit_if({.max = 0}, limits_.bright_defect_percent.has_value())},
+         limits_.bright_defect_percent ? Limit{.max = 0} : Limit{}},
         "", [&](const Characteristics& found) { return find_defects(found); });
   }
 
-  const Session& session_;
-  const Description& description_;
+  const Dataset& dataset_;
+  const StreamInfo stream_;
   const Sensor* sensor_ = nullptr;
   OutputRange range_;
   DatasheetLimits limits_;
@@ -326,8 +318,8 @@ size_t Report::count_outside_limits() const {
   return std::ranges::count(figures, std::optional(false), &Figure::is_within_limits);
 }
 
-Report make_report(const Session& session, const ReportOptions& options) {
-  return ReportMaker(session, options).make();
+Report make_report(const Dataset& dataset, const ReportOptions& options) {
+  return ReportMaker(dataset, options).make();
 }
 
 }  // namespace linescan::measure

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The figures of a session beside the datasheet's, and the forms in which they are written.
+// The figures of a dataset beside the datasheet's, and the forms in which they are written.
 #pragma once
 
 #include "hal/sensors/sensor.h"
-#include "tools/characterize/session.h"
+#include "tools/characterize/dataset.h"
 
 namespace linescan::measure {
 
@@ -47,8 +47,18 @@ struct ReportOptions {
   double counts_per_volt = 0;
 };
 
-Report make_report(const Session& session, const ReportOptions& options);
+Report make_report(const Dataset& dataset, const ReportOptions& options);
 
+// The report in words, for the terminal and as the page's text.
+using Cells = std::vector<std::string>;
+// The heading, then a row for each figure: label, unit, values, three limits, and the verdict.
+std::vector<Cells> table_of(const Report& report);
+std::string title_of(const Report& report);
+std::string verdict_of(const Report& report);
+// Empty if there are none.
+std::string defects_of(const Report& report);
+
+std::string as_text(const Report& report);
 std::string as_json(const Report& report);
 std::string as_html(const Report& report);
 

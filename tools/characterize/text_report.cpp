@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/characterize/text_report.h"
-
 #include <algorithm>
 #include <cmath>
 
 #include "core/text.h"
+#include "tools/characterize/report.h"
 
 namespace linescan::measure {
 namespace {

@@ -19,13 +19,13 @@ GST_START_TEST(a_profile_has_the_mean_and_variance_of_the_active_pixels) {
     std::copy_n(rows[y], 3, block.lines().row<uint16_t>(y).begin());
   block.lines().records[3].flags = LineRecord::padding;
 
-  ProfileAccumulator accumulator(format);
+  PixelAccumulator accumulator(format);
   accumulator.add(block.lines());
-  const Profile profile = accumulator.profiles().at(0);
-  fail_unless(profile.mean == List({60004, 5}));
-  assert_near(profile.variance[0], 13, 1e-9);  // (9 + 1 + 16) / 2
-  assert_near(profile.variance[1], 0, 0);
-  fail_unless(profile.line_means == List({30003, 30004, 30006.5}));
+  const PixelStats stats = accumulator.stats().at(0);
+  fail_unless(stats.mean == List({60004, 5}));
+  assert_near(stats.variance[0], 13, 1e-9);  // (9 + 1 + 16) / 2
+  assert_near(stats.variance[1], 0, 0);
+  fail_unless(stats.line_means == List({30003, 30004, 30006.5}));
 }
 GST_END_TEST
 
@@ -67,9 +67,9 @@ GST_END_TEST
 GST_START_TEST(nonlinearity_follows_each_datasheet) {
   // Of three evenly spaced points, the middle one is 12 high: the best line passes 4 above the
   // outer two and 8 below it. The points at 2 % and 100 % are outside the fits.
-  const std::vector<Point> response{{0.1, 20}, {1, 200}, {2, 412}, {3, 600}, {9, 1000}};
+  const std::vector<DataPoint> response{{0.1, 20}, {1, 200}, {2, 412}, {3, 600}, {9, 1000}};
   const auto share = [&](LinearityRule rule) {
-    return nonlinearity_of(response, 1000, rule).value_or(Nonlinearity{-1}).share;
+    return nonlinearity_of(response, 1000, rule).value_or(LinearityError{-1}).share;
   };
   assert_near(share(LinearityRule::spread_about_fit), 0.012, 1e-12);
   assert_near(share(LinearityRule::distance_from_fit), 0.008, 1e-12);
@@ -102,7 +102,7 @@ GST_END_TEST
 
 // An ideal chip: 0.25 counts an electron, offset 100, read noise 3, 2000 dark counts a second, 10
 // counts of signal a microsecond, and clipping at 40100.
-static Profile ideal_profile(double exposure_us, bool lit) {
+static PixelStats ideal_stats(double exposure_us, bool lit) {
   const double signal = (lit ? 10 : 0) * exposure_us + 0.002 * exposure_us;
   const double level = 100 + std::min(signal, 40000.0);
   const double variance = 9 + (signal < 40000 ? 0.25 * signal : 0);
@@ -110,21 +110,21 @@ static Profile ideal_profile(double exposure_us, bool lit) {
 }
 
 GST_START_TEST(an_ideal_chip_gives_back_its_constants) {
-  ProfileSet profiles{.darks = {ideal_profile(1000, false), ideal_profile(101000, false)}};
+  ColourSeries series{.darks = {ideal_stats(1000, false), ideal_stats(101000, false)}};
   for (const double exposure_us : {500, 1000, 2000, 3000, 8000})
-    profiles.lights.push_back(ideal_profile(exposure_us, true));
+    series.lights.push_back(ideal_stats(exposure_us, true));
 
-  const Characteristics found = characteristics_of(profiles, {});
+  const Characteristics found = characteristics_of(series, {});
   assert_near(found.read_noise, std::sqrt(9.5), 1e-9);
   assert_near(found.dark_offset, 100, 1e-9);
   assert_near(found.dark_current_per_s.value_or(0), 2000, 1e-6);
   assert_near(found.saturation.value_or(0), 39998, 1e-6);
   assert_near(found.counts_per_electron.value_or(0), 0.25, 1e-4);
-  assert_near(found.nonlinearity.value_or(Nonlinearity{1}).share, 0, 1e-9);
+  assert_near(found.nonlinearity.value_or(LinearityError{1}).share, 0, 1e-9);
   assert_near(found.flat.at(0), 20000, 1e-6);
 
-  profiles.lights.pop_back();
-  fail_if(characteristics_of(profiles, {}).saturation, "No light saturated the chip.");
+  series.lights.pop_back();
+  fail_if(characteristics_of(series, {}).saturation, "No light saturated the chip.");
 }
 GST_END_TEST
 

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// From one colour's profiles in the dark and in the light to the figures that describe a sensor.
+// From one colour's statistics in the dark and in the light to the figures that describe a sensor.
 #pragma once
 
-#include "tools/characterize/measure/profile.h"
+#include "tools/characterize/measure/pixel_stats.h"
 #include "tools/characterize/measure/response.h"
 #include "tools/characterize/measure/uniformity.h"
 
 namespace linescan::measure {
 
-// All profiles have one width. Only the first dark is required.
-struct ProfileSet {
+// All have one width. Only the first dark is required.
+struct ColourSeries {
   // The first is at the test exposure. One at another exposure gives the dark current.
-  std::vector<Profile> darks;
+  std::vector<PixelStats> darks;
   // Under even light, up to and past saturation.
-  std::vector<Profile> lights;
-  std::vector<Profile> flashes;
-  std::vector<Profile> line_pairs;
+  std::vector<PixelStats> lights;
+  std::vector<PixelStats> flashes;
+  std::vector<PixelStats> line_pairs;
 };
 
 // Levels are counts.
@@ -30,9 +30,9 @@ struct Characteristics {
   std::optional<double> saturation;
   // The saturation, or else the room above the dark: what shares of the range refer to.
   double full_scale = 0;
-  std::vector<Point> response;         // dose, signal
-  std::vector<Point> photon_transfer;  // signal, variance above the dark's
-  std::optional<Nonlinearity> nonlinearity;
+  std::vector<DataPoint> response;         // dose, signal
+  std::vector<DataPoint> photon_transfer;  // signal, variance above the dark's
+  std::optional<LinearityError> nonlinearity;
   std::optional<double> counts_per_electron;
 
   // The signal of the unsaturated light that comes nearest to `flat_share`. May be empty.
@@ -52,9 +52,9 @@ struct MeasureSettings {
 // The level that a series is steered by: that of the well-lit pixels, not of the brightest.
 double steering_level(Values signal);
 
-// A profile less the dark that belongs to its exposure.
-std::vector<double> signal_of(const Profile& lit, const std::vector<Profile>& darks);
+// A mean less the dark that belongs to its exposure.
+std::vector<double> signal_of(const PixelStats& lit, const std::vector<PixelStats>& darks);
 
-Characteristics characteristics_of(const ProfileSet& profiles, const MeasureSettings& settings);
+Characteristics characteristics_of(const ColourSeries& series, const MeasureSettings& settings);
 
 }  // namespace linescan::measure

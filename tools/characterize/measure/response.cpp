@@ -5,9 +5,37 @@
 #include <cmath>
 
 namespace linescan::measure {
+namespace {
 
-std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, double saturation,
-                                            LinearityRule rule) {
+struct StraightLine {
+  double offset = 0;
+  double slope = 0;
+
+  double at(double x) const { return offset + slope * x; }
+};
+
+// By least squares. Level if the points all have the same x.
+StraightLine fit_line(std::span<const DataPoint> points) {
+  DataPoint centre;
+  for (const DataPoint& point : points) {
+    centre.x += point.x / points.size();
+    centre.y += point.y / points.size();
+  }
+  double spread = 0;
+  double covariance = 0;
+  for (const DataPoint& point : points) {
+    spread += (point.x - centre.x) * (point.x - centre.x);
+    covariance += (point.x - centre.x) * (point.y - centre.y);
+  }
+  const bool is_upright = spread <= 1e-20 * centre.x * centre.x;
+  const double slope = is_upright ? 0 : covariance / spread;
+  return {centre.y - slope * centre.x, slope};
+}
+
+}  // namespace
+
+std::optional<LinearityError> nonlinearity_of(std::span<const DataPoint> response,
+                                              double saturation, LinearityRule rule) {
   double low = 0;
   double high = 0.95;
   if (rule == LinearityRule::spread_about_fit) {
@@ -17,9 +45,9 @@ std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, dou
     low = 0.1;
     high = 0.9;
   }
-  std::vector<Point> used;
-  Point brightest;
-  for (const Point& point : response) {
+  std::vector<DataPoint> used;
+  DataPoint brightest;
+  for (const DataPoint& point : response) {
     if (point.x <= 0 || point.y < low * saturation || point.y > high * saturation)
       continue;
     used.push_back(point);
@@ -32,10 +60,10 @@ std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, dou
 
   const StraightLine line =
       rule == LinearityRule::distance_from_chord ? StraightLine{0, brightest.y / brightest.x} : fit;
-  Nonlinearity result;
+  LinearityError result;
   double above = 0;
   double below = 0;
-  for (const Point& point : used) {
+  for (const DataPoint& point : used) {
     const double distance = point.y - line.at(point.x);
     result.residuals.push_back({point.y, distance});
     above = std::max(above, distance);
@@ -47,11 +75,11 @@ std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, dou
   return result;
 }
 
-std::optional<double> conversion_gain(std::span<const Point> transfer, double saturation) {
+std::optional<double> conversion_gain(std::span<const DataPoint> transfer, double saturation) {
   // The line passes through zero. Above 70 % the variance begins to fall, as pixels fill.
   double products = 0;
   double squares = 0;
-  for (const Point& point : transfer) {
+  for (const DataPoint& point : transfer) {
     if (point.x <= 0 || point.x > 0.7 * saturation)
       continue;
     products += point.x * point.y;
@@ -63,7 +91,7 @@ std::optional<double> conversion_gain(std::span<const Point> transfer, double sa
 }
 
 std::optional<Lag> lag_of(Values line_means) {
-  const double brightest = quantile_of(line_means, 1);
+  const double brightest = line_means.empty() ? 0 : std::ranges::max(line_means);
   std::vector<Lag> edges;
   // A lamp that goes off during an exposure leaves a partly lit line, which serves as the lit one.
   // The second dark line is the baseline, as the lag of the lag is too small to matter.

@@ -17,18 +17,18 @@ enum class LinearityRule {
   distance_from_chord,
 };
 
-struct Nonlinearity {
-  double share = 0;              // of saturation
-  std::vector<Point> residuals;  // signal, and its distance from the line
+struct LinearityError {
+  double share = 0;                  // of saturation
+  std::vector<DataPoint> residuals;  // signal, and its distance from the line
 };
 
 // `response` holds dose and signal.
-std::optional<Nonlinearity> nonlinearity_of(std::span<const Point> response, double saturation,
-                                            LinearityRule rule);
+std::optional<LinearityError> nonlinearity_of(std::span<const DataPoint> response,
+                                              double saturation, LinearityRule rule);
 
 // Counts an electron. `transfer` holds signal, and the variance that the light added: shot noise
 // makes the one that many times the other.
-std::optional<double> conversion_gain(std::span<const Point> transfer, double saturation);
+std::optional<double> conversion_gain(std::span<const DataPoint> transfer, double saturation);
 
 struct Lag {
   double residue = 0;  // counts left in the first line without light

@@ -2,38 +2,38 @@
 // Plain statistics of a list of values. Those of an empty list are 0.
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
+#include <numeric>
 #include <span>
 #include <vector>
+
+#include "core/statistics.h"
 
 namespace linescan::measure {
 
 using Values = std::span<const double>;
 
-double mean_of(Values values);
+inline double mean_of(Values values) {
+  return values.empty() ? 0 : std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+}
+
 // The sample variance: divided by the count less one.
-double variance_of(Values values);
-double peak_to_peak(Values values);
-// The value that this share of the others lie below, by nearest rank.
-double quantile_of(Values values, double share);
+inline double variance_of(Values values) {
+  const double mean = mean_of(values);
+  double squares = 0;
+  for (const double value : values)
+    squares += (value - mean) * (value - mean);
+  return values.size() < 2 ? 0 : squares / (values.size() - 1);
+}
 
-// Each value becomes the median of the `count` around it that lie `step` apart. At the ends the
-// window moves inwards.
-std::vector<double> median_filtered(Values values, size_t count, size_t step = 1);
+inline double peak_to_peak(Values values) {
+  const auto [low, high] = std::minmax_element(values.begin(), values.end());
+  return values.empty() ? 0 : *high - *low;
+}
 
-struct Point {
+struct DataPoint {
   double x = 0;
   double y = 0;
 };
-
-struct StraightLine {
-  double offset = 0;
-  double slope = 0;
-
-  double at(double x) const { return offset + slope * x; }
-};
-
-// By least squares. Level if the points all have the same x.
-StraightLine fit_line(std::span<const Point> points);
 
 }  // namespace linescan::measure

@@ -11,6 +11,23 @@ double ratio_or_zero(double part, double whole) {
   return whole > 0 ? part / whole : 0;
 }
 
+// Each value becomes the median of the `count` around it that lie `step` apart. At the ends the
+// window moves inwards.
+std::vector<double> median_filtered(Values values, size_t count, size_t step = 1) {
+  std::vector<double> filtered(values.size());
+  std::vector<double> window;
+  for (size_t x = 0; x < values.size(); ++x) {
+    const size_t members = (values.size() - x % step + step - 1) / step;
+    const size_t length = std::min(count, members);
+    const size_t first = std::min(x / step - std::min(x / step, count / 2), members - length);
+    window.clear();
+    for (size_t i = first; i < first + length; ++i)
+      window.push_back(values[i * step + x % step]);
+    filtered[x] = median_of(window);
+  }
+  return filtered;
+}
+
 // The mean distance between crossings of the mean is half a period. Bars too faint to cross it
 // would lengthen the mean distance, so gaps far above the usual one are left out.
 std::optional<double> bar_period(Values signal) {
@@ -24,7 +41,7 @@ std::optional<double> bar_period(Values signal) {
       gaps.push_back(static_cast<double>(x - last));
     last = x;
   }
-  const double longest = 2 * quantile_of(gaps, 0.5) + 1;
+  const double longest = 2 * median_of(gaps) + 1;
   std::erase_if(gaps, [&](double gap) { return gap > longest; });
   if (gaps.size() < 6)
     return std::nullopt;

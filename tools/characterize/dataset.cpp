@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "tools/characterize/session.h"
+#include "tools/characterize/dataset.h"
 
 #include <glib.h>
 
@@ -8,11 +8,12 @@
 
 namespace linescan::measure {
 
-void Session::add(Series series, Capture captured, const std::string& name) {
-  const Profile& first = captured.colours.front();
+void Dataset::add(Series series, Capture captured, const std::string& name) {
+  const PixelStats& first = captured.colours.front();
   if (colours.empty()) {
     format = captured.format;
     temperature_c = captured.temperature_c;
+    ceiling = StreamInfo(format).known_saturation().value_or(0.995 * format.line.full_scale());
     colours.resize(captured.colours.size());
   } else if (captured.format.line != format.line ||
              first.mean.size() != colours.front().darks.front().mean.size()) {
@@ -28,7 +29,7 @@ void Session::add(Series series, Capture captured, const std::string& name) {
     (colours[colour].*series).push_back(std::move(captured.colours[colour]));
 }
 
-void Session::add_recording(Series series, const std::string& argument) {
+void Dataset::add_recording(Series series, const std::string& argument) {
   std::string path = argument;
   std::optional<double> number;
   if (const size_t at = argument.rfind('@');
@@ -48,16 +49,12 @@ void Session::add_recording(Series series, const std::string& argument) {
                 text(path, " has been corrected, which hides the sensor's flaws."),
                 "Record straight from the source.");
   }
-  for (Profile& profile : captured.colours) {
-    profile.dose = number.value_or(profile.dose);
-    if (series == &ProfileSet::darks || profile.exposure_us == 0)
-      profile.exposure_us = profile.dose;
+  for (PixelStats& stats : captured.colours) {
+    stats.dose = number.value_or(stats.dose);
+    if (series == &ColourSeries::darks || stats.exposure_us == 0)
+      stats.exposure_us = stats.dose;
   }
   add(series, std::move(captured), path);
-}
-
-double Session::ceiling() const {
-  return format.description.get(field::saturation).value_or(0.995 * format.line.full_scale());
 }
 
 }  // namespace linescan::measure

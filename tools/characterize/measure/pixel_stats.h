@@ -4,12 +4,12 @@
 
 #include <vector>
 
-#include "core/description.h"
+#include "core/stream_info.h"
 
 namespace linescan::measure {
 
 // One colour's active pixels, in counts.
-struct Profile {
+struct PixelStats {
   std::vector<double> mean;
   std::vector<double> variance;  // from line to line
   std::vector<double> line_means;
@@ -18,23 +18,22 @@ struct Profile {
   double dose = 0;
 };
 
-class ProfileAccumulator {
+class PixelAccumulator {
  public:
-  explicit ProfileAccumulator(const StreamFormat& format);
+  explicit PixelAccumulator(const StreamFormat& format);
 
   // Leaves out padding and filled rows.
   void add(const ConstLines& lines);
   // One for each colour. The exposure is the records', and the dose equals it.
-  std::vector<Profile> profiles() const;
+  std::vector<PixelStats> stats() const;
 
  private:
   template <typename Sample>
   void add_row(std::span<const Sample> row, size_t colour);
 
-  LineFormat format_;
-  size_t first_ = 0;
-  // Until profiles(), `variance` holds sums of squared deviations.
-  std::vector<Profile> sums_;
+  StreamInfo stream_;
+  // Until stats(), `variance` holds sums of squared deviations.
+  std::vector<PixelStats> sums_;
 };
 
 }  // namespace linescan::measure

@@ -10,10 +10,10 @@ namespace linescan::measure {
 
 struct Curve {
   std::string colour;  // in CSS
-  std::vector<Point> points;
+  std::vector<DataPoint> points;
 };
 
-struct Plot {
+struct Chart {
   std::string title;
   std::string x_label;
   std::string y_label;
@@ -22,7 +22,7 @@ struct Plot {
   std::vector<Curve> curves;
 };
 
-// Empty if the plot has no points. The texts must be safe in HTML.
-std::string as_svg(const Plot& plot);
+// Empty if the chart has no points. The texts must be safe in HTML.
+std::string as_svg(const Chart& chart);
 
 }  // namespace linescan::measure

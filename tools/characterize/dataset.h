@@ -7,22 +7,26 @@
 
 namespace linescan::measure {
 
-using Series = std::vector<Profile> ProfileSet::*;
+using Series = std::vector<PixelStats> ColourSeries::*;
 
-struct Session {
+struct Dataset {
   // Where the lines came from, for the report.
   std::string origin;
   bool is_simulated = false;
   // Those of the first capture, which is a dark.
   StreamFormat format;
   float temperature_c = unknown_value;
-  std::vector<ProfileSet> colours;
+  // The highest useful level.
+  double ceiling = 0;
+  std::vector<ColourSeries> colours;
 
   // Throws unless the capture fits those before it. `name` is for the message.
   void add(Series series, Capture captured, const std::string& name);
   // `argument` is FILE or FILE@NUMBER.
   void add_recording(Series series, const std::string& argument);
-  double ceiling() const;
 };
+
+// `settings` are the user's, for linescansrc. Shows its progress on standard error.
+Dataset measure_device(const PropertyList& settings, size_t lines);
 
 }  // namespace linescan::measure
