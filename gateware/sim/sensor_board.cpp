@@ -35,7 +35,7 @@ SensorBoard::SensorBoard(const BoardSettings& settings)
                                             : emulator::make_pin_sensor(settings.board)),
       log_(settings.log_path),
       bridge_(static_cast<unsigned>(settings.adc_delay)) {
-  log_.add("reset pins=" + emulator::hex(bridge_.pins(), 3));
+  log_.add("reset pins=" + hex(bridge_.pins(), 3));
   // All but the pins need a clock edge for their reset.
   bridge_.tick({});
 }
@@ -78,7 +78,7 @@ void SensorBoard::tick() {
   }
   bridge_.tick(inputs);
   if (will_run != is_running_) {
-    log_.add((will_run ? "start pins=" : "stop pins=") + emulator::hex(bridge_.pins(), 3));
+    log_.add((will_run ? "start pins=" : "stop pins=") + hex(bridge_.pins(), 3));
     bridge_.chip().set_usb_speed(usb_bytes_per_second);
   }
   is_running_ = will_run;

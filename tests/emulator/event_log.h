@@ -2,10 +2,11 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdio>
-#include <memory>
+#include <fstream>
 #include <span>
 #include <string>
+
+#include "core/text.h"
 
 namespace linescan::emulator {
 
@@ -18,14 +19,10 @@ class EventLog {
   void add(const std::string& event);
 
  private:
-  struct Closer {
-    void operator()(FILE* file) const { std::fclose(file); }
-  };
-
-  std::unique_ptr<FILE, Closer> file_;
+  std::ofstream file_;
 };
 
-std::string hex(uint32_t number, int digits);
+using linescan::hex;
 std::string hex(std::span<const uint8_t> bytes);
 
 // Prints a line on standard error, under the program's name.

@@ -13,18 +13,30 @@ namespace {
 constexpr size_t help_column = 28;
 constexpr double largest_exact_count = 0x1p53;
 
-[[noreturn]] void refuse(const std::string& cause) {
+}  // namespace
+
+void refuse(const std::string& cause) {
   throw Error(Error::Kind::settings, cause, "See --help.");
 }
 
-uint64_t to_count(const std::string& name, const std::string& value) {
-  const double number = parse_number(value).value_or(-1);
-  if (number < 0 || number > largest_exact_count || number != std::floor(number))
-    refuse(text("--", name, " takes a whole number from 0 up, not \"", value, "\"."));
-  return static_cast<uint64_t>(number);
+void check_option(const std::string& name, double value, double least, double most) {
+  if (value < least || value > most) {
+    throw Error(Error::Kind::settings, text("--", name, " cannot be ", value, "."),
+                text("Give it ", least, " to ", most, "."));
+  }
 }
 
-}  // namespace
+double Options::to_number(const std::string& name, const std::string& given, bool is_count,
+                          double least, double most) {
+  const std::optional<double> parsed = parse_number(given);
+  const double number = parsed.value_or(-1);
+  if (is_count && (number < 0 || number > largest_exact_count || number != std::floor(number)))
+    refuse(text("--", name, " takes a whole number from 0 up, not \"", given, "\"."));
+  if (!parsed)
+    refuse(text("--", name, " takes a number, not \"", given, "\"."));
+  check_option(name, number, least, most);
+  return number;
+}
 
 void Options::add_heading(const std::string& heading) {
   options_.push_back({.help = heading});
@@ -37,33 +49,6 @@ void Options::add_flag(const std::string& name, const std::string& help, bool& t
 void Options::add(const std::string& name, const std::string& value, const std::string& help,
                   Handler handler) {
   options_.push_back({name, value, help, std::move(handler)});
-}
-
-void Options::add(const std::string& name, const std::string& value, const std::string& help,
-                  std::string& target) {
-  add(name, value, help, [&target](const std::string& given) { target = given; });
-}
-
-void Options::add(const std::string& name, const std::string& value, const std::string& help,
-                  double& target) {
-  add(name, value, help, [name, &target](const std::string& given) {
-    const auto number = parse_number(given);
-    if (!number)
-      refuse(text("--", name, " takes a number, not \"", given, "\"."));
-    target = *number;
-  });
-}
-
-void Options::add(const std::string& name, const std::string& value, const std::string& help,
-                  uint64_t& target) {
-  add(name, value, help,
-      [name, &target](const std::string& given) { target = to_count(name, given); });
-}
-
-void Options::add(const std::string& name, const std::string& value, const std::string& help,
-                  std::optional<uint64_t>& target) {
-  add(name, value, help,
-      [name, &target](const std::string& given) { target = to_count(name, given); });
 }
 
 void Options::parse(std::span<const std::string> arguments) const {

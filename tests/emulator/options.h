@@ -2,6 +2,7 @@
 // The command line: each part of the emulator declares its options and where their values go.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -10,6 +11,10 @@
 #include <vector>
 
 namespace linescan::emulator {
+
+// Both throw an Error about the command line.
+[[noreturn]] void refuse(const std::string& cause);
+void check_option(const std::string& name, double value, double least, double most);
 
 // Names come without dashes. Both `--name=VALUE` and `--name VALUE` are understood. A target keeps
 // its value unless the option is given, and must outlive parse().
@@ -24,14 +29,17 @@ class Options {
   // `value` names the argument in the help text. A handler may throw an Error.
   void add(const std::string& name, const std::string& value, const std::string& help,
            Handler handler);
+  // For a string, a double, or a whole number that may be optional. A number must be in the range.
+  template <typename Target>
   void add(const std::string& name, const std::string& value, const std::string& help,
-           std::string& target);
-  void add(const std::string& name, const std::string& value, const std::string& help,
-           double& target);
-  void add(const std::string& name, const std::string& value, const std::string& help,
-           uint64_t& target);
-  void add(const std::string& name, const std::string& value, const std::string& help,
-           std::optional<uint64_t>& target);
+           Target& target, double least = -HUGE_VAL, double most = HUGE_VAL) {
+    add(name, value, help, [=, &target](const std::string& given) {
+      if constexpr (std::is_constructible_v<Target, std::string>)
+        target = given;
+      else
+        target = to_number(name, given, !std::is_floating_point_v<Target>, least, most);
+    });
+  }
 
   // Throws an Error at an unknown option or a bad value.
   void parse(std::span<const std::string> arguments) const;
@@ -44,6 +52,9 @@ class Options {
     std::string help;
     Handler handler;
   };
+
+  static double to_number(const std::string& name, const std::string& given, bool is_count,
+                          double least, double most);
 
   std::vector<Option> options_;
 };

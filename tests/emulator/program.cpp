@@ -42,15 +42,10 @@ struct Settings {
   bool full_speed = false;
 };
 
-[[noreturn]] void refuse(const std::string& cause) {
-  throw Error(Error::Kind::settings, cause, "See --help.");
-}
-
 // With no kind, adds the options of all.
 void add_options(Options& options, Settings& settings, ModelFactory& bridge) {
   options.add_heading("Any device");
-  options.add("serial", "TEXT", "its serial number",
-              [&](const std::string& serial) { settings.serial = serial; });
+  options.add("serial", "TEXT", "its serial number", settings.serial);
   options.add("log", "FILE", "lists what the host does to it", settings.log_path);
   settings.faults.add_options(options);
   if (settings.kind.empty() || settings.kind == "sts")

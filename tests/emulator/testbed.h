@@ -4,12 +4,20 @@
 
 #include <umockdev.h>
 
+#include <memory>
 #include <string>
 
 #include "tests/emulator/descriptors.h"
-#include "tests/emulator/owned.h"
 
 namespace linescan::emulator {
+
+struct Unreferencer {
+  void operator()(void* object) const { g_object_unref(object); }
+};
+
+// A scoped owner for umockdev's objects.
+template <typename T>
+using Owned = std::unique_ptr<T, Unreferencer>;
 
 class Testbed {
  public:

@@ -9,7 +9,7 @@
 #include <mutex>
 
 #include "tests/emulator/bus.h"
-#include "tests/emulator/owned.h"
+#include "tests/emulator/testbed.h"
 
 namespace linescan::emulator {
 

@@ -20,13 +20,8 @@ class BoardOptions {
 
  private:
   Board board_;
-  uint64_t dies_ = board_.dies;
   InputSignals inputs_;
   sim::Settings world_;
-  uint64_t seed_ = world_.seed;
-  uint64_t noise_seed_ = world_.noise_seed;
 };
-
-void check_option(const char* name, double value, double least, double most);
 
 }  // namespace linescan::emulator

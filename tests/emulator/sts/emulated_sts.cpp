@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/emulator/sts/emulated_sts.h"
 
-#include <glib.h>
-
 #include <algorithm>
 #include <cmath>
 #include <deque>
@@ -196,13 +194,12 @@ Optics::Scene scene_called(const std::string& name) {
 }
 
 uint32_t message_type(const std::string& digits) {
-  guint64 type = 0;
-  const char* const start = digits.c_str() + (digits.starts_with("0x") ? 2 : 0);
-  if (!g_ascii_string_to_unsigned(start, 16, 0, UINT32_MAX, &type, nullptr)) {
+  const auto type = parse_integer<uint32_t>(digits.substr(digits.starts_with("0x") ? 2 : 0), 16);
+  if (!type) {
     throw Error(Error::Kind::settings, text('"', digits, "\" is not a message type."),
                 "Write it in hexadecimal: --nack=0x00110010.");
   }
-  return static_cast<uint32_t>(type);
+  return *type;
 }
 
 }  // namespace
@@ -214,8 +211,7 @@ void StsSettings::add_options(Options& options) {
   options.add("light", "FACTOR", "the lamp's brightness; 1 peaks near 70 % in 10 ms", optics.light);
   options.add("temperature", "CELSIUS", "of the detector's board; 24.5", temperature_c);
   options.add("trigger-rate", "HZ", "edges on the trigger input; none", trigger_rate_hz);
-  options.add("usb-serial", "TEXT", "the descriptor's serial number, if it differs",
-              [this](const std::string& serial) { usb_serial = serial; });
+  options.add("usb-serial", "TEXT", "the descriptor's serial number, if it differs", usb_serial);
   options.add_flag("stale-spectrum", "an earlier user's spectrum is waiting", stale_spectrum);
   options.add_flag("no-calibration", "no coefficients are stored", no_calibration);
   options.add_flag("old-firmware", "no trigger modes, tags or checksums", old_firmware);
