@@ -31,7 +31,6 @@ orcc = find_program('orcc')
 tiff_dep = dependency('libtiff-4', include_type: 'system')
 png_dep = dependency('libpng', include_type: 'system')
 zlib_dep = dependency('zlib')
-isal_dep = dependency('libisal', include_type: 'system')
 cairo_dep = dependency('cairo', include_type: 'system')
 usb_dep = dependency('libusb-1.0', include_type: 'system')
 

@@ -6,9 +6,14 @@
 #include <cstdint>
 #include <span>
 
+#include "core/kernels/kernel.h"
+
 namespace linescan {
 
-// Takes less than 2 GiB at a time. `before` is the checksum of the bytes that precede these.
+// `before` is the checksum of the bytes that precede these.
 uint32_t crc32c(std::span<const std::byte> bytes, uint32_t before = 0);
+
+// The plain path uses tables; the others use the processor's instructions, if it has them.
+uint32_t crc32c(KernelPath path, std::span<const std::byte> bytes, uint32_t before = 0);
 
 }  // namespace linescan

@@ -8,8 +8,8 @@ python=$(command -v /usr/bin/python3 || echo python3)
 
 build_packages=(g++ meson ninja-build pkg-config libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev liborc-0.4-dev liborc-0.4-dev-bin libtiff-dev libpng-dev
-  zlib1g-dev libisal-dev libcairo2-dev libusb-1.0-0-dev gstreamer1.0-tools
-  gstreamer1.0-plugins-base fonts-dejavu-core)
+  zlib1g-dev libcairo2-dev libusb-1.0-0-dev gstreamer1.0-tools gstreamer1.0-plugins-base
+  fonts-dejavu-core)
 emulator_packages=(libumockdev-dev umockdev)
 test_packages=("${emulator_packages[@]}" gobject-introspection libgirepository1.0-dev
   gir1.2-gst-plugins-base-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad gstreamer1.0-libav
