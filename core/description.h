@@ -124,4 +124,17 @@ struct StreamFormat {
   bool operator==(const StreamFormat&) const = default;
 };
 
+// Whether rows of one can follow rows of the other: only the rate may differ.
+inline bool is_same_stream(const StreamFormat& a, const StreamFormat& b) {
+  return a.line == b.line && a.description == b.description;
+}
+
+struct BlockFormat {
+  StreamFormat stream;
+  size_t height = 1;
+
+  size_t bytes() const { return stream.line.stride() * height; }
+  bool operator==(const BlockFormat&) const = default;
+};
+
 }  // namespace linescan

@@ -118,13 +118,4 @@ class LineBlock {
   std::vector<LineRecord> records_;
 };
 
-// Where a stage writes when its rows out do not match its rows in.
-class RowSink {
- public:
-  virtual ~RowSink() = default;
-
-  // Appends a row and returns its memory, which the caller fills wholly before the next call.
-  virtual std::span<std::byte> add_row(const LineRecord& record) = 0;
-};
-
 }  // namespace linescan

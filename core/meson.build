@@ -1,4 +1,4 @@
-core_sources = files('description.cpp', 'display_clock.cpp', 'lines.cpp',
+core_sources = files('description.cpp', 'display_clock.cpp', 'host.cpp', 'lines.cpp',
   'nonlinearity.cpp', 'stream_info.cpp', 'text.cpp')
 # Pixel loops, which need -O3 to vectorise, and their ORC programs.
 kernel_sources = []

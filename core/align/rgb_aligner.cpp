@@ -5,8 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "core/error.h"
-#include "core/text.h"
+#include "core/align/delay_estimator.h"
+#include "core/log.h"
+#include "core/rows/delay_line.h"
+#include "core/rows/interpolation.h"
 
 namespace linescan {
 namespace {
@@ -40,33 +42,86 @@ double exposures_between_rows(const Description& description) {
   return description.get(field::row_spacing).value_or(0) / advance;
 }
 
-}  // namespace
+class RgbAligner : public Stage {
+ public:
+  RgbAligner(const StreamFormat& input, AlignSettings& settings, const StageLinks& links);
 
-RgbAligner::RgbAligner(const StreamFormat& input, EstimateHandler on_estimate)
-    : input_(input),
-      on_estimate_(std::move(on_estimate)),
+  StageSetup configure(const BlockFormat& input) override;
+  void process(const ConstLines& in) override;
+  // What the estimator has learnt stays.
+  void drain() override;
+  void reset() override;
+
+ private:
+  // Columns of one colour that move sideways by the same amount.
+  struct Shift {
+    size_t first = 0;
+    size_t pixels = 0;
+    Stencil stencil;
+  };
+
+  void set_delay(double lines);
+  void plan_parallax(double pixels);
+  void conclude_estimate();
+  void emit(bool ended);
+  const std::byte* aligned_plane(size_t place);
+
+  StreamInfo input_;
+  AlignSettings& settings_;
+  GeometryKernels kernels_;
+  // Rows are held as three planes, so that each colour reads only its own samples.
+  size_t plane_bytes_;
+  DelayLine planes_;
+  // A plane for each colour, and one between the two interpolations.
+  RowMemory scratch_;
+
+  std::array<size_t, 3> order_{0, 1, 2};
+  double delay_lines_ = 0;
+  std::array<std::vector<Shift>, 3> shifts_;
+  std::unique_ptr<DelayEstimator> estimator_;
+  // Rows wait for the first estimate, so that the start of the picture is aligned too.
+  bool awaits_estimate_ = false;
+  bool has_estimate_ = false;
+  bool has_rows_ = false;
+  uint64_t last_line_number_ = 0;
+};
+
+RgbAligner::RgbAligner(const StreamFormat& input, AlignSettings& settings, const StageLinks& links)
+    : Stage(links),
+      input_(input),
+      settings_(settings),
       kernels_(input.line),
-      reads_(StreamInfo(input).reads),
       plane_bytes_((input.line.width * input.line.sample_bytes() + cache_line_bytes - 1) /
                    cache_line_bytes * cache_line_bytes),
-      planes_(3 * plane_bytes_, reads_),
+      planes_(3 * plane_bytes_, input_.reads),
       scratch_(allocate_row(4 * plane_bytes_)) {}
 
-void RgbAligner::configure(const AlignSettings& settings) {
+StageSetup RgbAligner::configure(const BlockFormat& input) {
   if (!input_.line.is_colour())
-    return;
-  const std::array<size_t, 3> order = colours_in(settings.order, input_.description);
-  if (!settings.estimate || order != order_)
+    return {};
+  const std::array<size_t, 3> order = colours_in(settings_.order, input_.description);
+  if (!settings_.estimate || order != order_)
     estimator_.reset();
   order_ = order;
-  if (settings.estimate && !estimator_) {
+  if (settings_.estimate && !estimator_) {
     estimator_ = std::make_unique<DelayEstimator>(input_.line, order_);
     awaits_estimate_ = !has_rows_;
     has_estimate_ = false;
   }
   awaits_estimate_ = awaits_estimate_ && estimator_;
-  set_delay(settings.delay_lines.value_or(exposures_between_rows(input_.description) * reads_));
-  plan_parallax(settings.parallax_pixels);
+  set_delay(
+      settings_.delay_lines.value_or(exposures_between_rows(input_.description) * input_.reads));
+  plan_parallax(settings_.parallax_pixels);
+  // A delay that passes through 0 in mid-stream must not change the description.
+  if (delay_lines_ == 0 && !estimator_ && shifts_[0].empty() && !has_rows_)
+    return {};
+
+  BlockFormat output = input;
+  output.stream.description.erase(field::row_spacing, field::row_order);
+  output.stream.description.add_correction(Correction::aligned);
+  const size_t held = std::max(planes_.lookahead_rows(),
+                               estimator_ ? DelayEstimator::window_lines * input_.reads : 0);
+  return {StageSetup::Work::process, output, held + input.height - 1.0};
 }
 
 void RgbAligner::set_delay(double lines) {
@@ -76,8 +131,9 @@ void RgbAligner::set_delay(double lines) {
                      max_delay_lines / 2, "."),
                 "Check the stream's line advance, put lineresample first, or set \"delay\".");
   }
+  LINESCAN_LOG(stage, debug, "The colour rows are ", lines, " lines apart");
   delay_lines_ = lines;
-  const double step = std::abs(lines) / reads_;
+  const double step = std::abs(lines) / input_.reads;
   planes_.set_delays(lines < 0 ? std::array{2 * step, step, 0.0} : std::array{0.0, step, 2 * step});
   check_block_size(input_.line, planes_.lookahead_rows());
 }
@@ -102,24 +158,7 @@ void RgbAligner::plan_parallax(double pixels) {
   }
 }
 
-bool RgbAligner::has_work() const {
-  // A delay that passes through 0 in mid-stream must not change the description.
-  return delay_lines_ != 0 || estimator_ || !shifts_[0].empty() || has_rows_;
-}
-
-size_t RgbAligner::held_rows() const {
-  return std::max(planes_.lookahead_rows(), estimator_ ? DelayEstimator::window_lines * reads_ : 0);
-}
-
-Description RgbAligner::description() const {
-  Description output = input_.description;
-  output.erase(field::row_spacing);
-  output.erase(field::row_order);
-  output.add_correction(Correction::aligned);
-  return output;
-}
-
-void RgbAligner::process(const ConstLines& in, RowSink& out) {
+void RgbAligner::process(const ConstLines& in) {
   for (size_t y = 0; y < in.rows(); ++y) {
     const LineRecord& record = in.records[y];
     std::byte* const planes = planes_.rows().add(record);
@@ -127,13 +166,13 @@ void RgbAligner::process(const ConstLines& in, RowSink& out) {
                    input_.line.width);
     has_rows_ = true;
     last_line_number_ = record.line_number;
-    if (estimator_ && record.line_number % reads_ == reads_ - 1) {
+    if (estimator_ && record.line_number % input_.reads == input_.reads - 1) {
       estimator_->add(in.row(y));
       if (estimator_->window_is_full())
         conclude_estimate();
     }
     if (!awaits_estimate_)
-      emit(out, false);
+      emit(false);
   }
 }
 
@@ -142,16 +181,18 @@ void RgbAligner::conclude_estimate() {
   std::optional<DelayEstimate> estimate = estimator_->conclude();
   if (!estimate)
     return;
-  estimate->delay_lines *= reads_;
+  estimate->delay_lines *= input_.reads;
   if (std::exchange(has_estimate_, true) &&
       std::abs(estimate->delay_lines - delay_lines_) < least_delay_change)
     return;
   set_delay(estimate->delay_lines);
-  if (on_estimate_)
-    on_estimate_(*estimate, last_line_number_);
+  settings_.delay_lines = delay_lines_;
+  host_.post(
+      "delay",
+      {{"delay", delay_lines_}, {"confidence", estimate->confidence}, {"line", last_line_number_}});
 }
 
-void RgbAligner::emit(RowSink& out, bool ended) {
+void RgbAligner::emit(bool ended) {
   for (; planes_.ready(ended); planes_.advance()) {
     LineRecord record = planes_.current_record();
     std::array<const std::byte*, 3> planes{};
@@ -163,7 +204,7 @@ void RgbAligner::emit(RowSink& out, bool ended) {
       record.flags |= seen.flags;
       planes[colour] = aligned_plane(place);
     }
-    kernels_.merge(out.add_row(record).data(), planes, input_.line.width);
+    kernels_.merge(out_.add_row(record).data(), planes, input_.line.width);
   }
 }
 
@@ -180,12 +221,12 @@ const std::byte* RgbAligner::aligned_plane(size_t place) {
   return shifts.empty() ? delayed : result;
 }
 
-void RgbAligner::drain(RowSink& out) {
+void RgbAligner::drain() {
   if (estimator_ && has_rows_) {
     conclude_estimate();
     estimator_->interrupt();
   }
-  emit(out, true);
+  emit(true);
   planes_.clear();
 }
 
@@ -196,6 +237,13 @@ void RgbAligner::reset() {
     *estimator_ = DelayEstimator(input_.line, order_);
     awaits_estimate_ = true;
   }
+}
+
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, AlignSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<RgbAligner>(input, settings, links);
 }
 
 }  // namespace linescan

@@ -1,2 +1,2 @@
 core_sources += files('calibration.cpp', 'dark_flat.cpp', 'defects.cpp', 'level_tracker.cpp',
-  'reference.cpp', 'reference_capture.cpp', 'reference_checks.cpp')
+  'reference.cpp', 'flat_field.cpp', 'reference_checks.cpp')

@@ -19,7 +19,10 @@ constexpr std::array<double, 7> top_codes{1023, 4095, 16383, 65472, 65520, 65532
 // Hands the rows that a stage writes to an averager.
 class AveragingSink : public RowSink {
  public:
-  explicit AveragingSink(const StreamFormat& format) : averager_(format, 0), row_(format.line, 1) {}
+  void set_format(const BlockFormat& format) override {
+    averager_.emplace(format.stream, 0);
+    row_ = LineBlock(format.stream.line, 1);
+  }
 
   std::span<std::byte> add_row(const LineRecord& /*record*/) override {
     finish();
@@ -29,12 +32,12 @@ class AveragingSink : public RowSink {
 
   ReferenceAverager& finish() {
     if (std::exchange(is_pending_, false))
-      averager_.add(row_.lines());
-    return averager_;
+      averager_->add(row_.lines());
+    return *averager_;
   }
 
  private:
-  ReferenceAverager averager_;
+  std::optional<ReferenceAverager> averager_;
   LineBlock row_;
   bool is_pending_ = false;
 };
@@ -62,17 +65,18 @@ unsigned ramp_reads_of(const PictureReader& reader, const StreamInfo& stream) {
 
 Reference average_ramps(PictureReader& reader, unsigned reads, const StreamInfo& stream,
                         double saturation) {
-  const ReadOptions options{.reads = reads,
-                            .mode = ReadMode::ramp,
-                            .saturation = saturation,
-                            .linearise = stream.has(Correction::linearised)};
-  ReadCombiner::Listener unheard;
-  ReadCombiner combiner(reader.format(), options, unheard);
-  AveragingSink sink(combiner.output());
+  ReadSettings settings{.reads = reads,
+                        .mode = ReadMode::ramp,
+                        .saturation = saturation,
+                        .linearise = stream.has(Correction::linearised)};
+  Host unheard;
+  AveragingSink sink;
+  const std::unique_ptr<Stage> combiner = make_stage(reader.format(), settings, {unheard, sink});
+  sink.set_format(combiner->configure({reader.format()}).output);
   // A ramp has a rate unless it is saturated from its start.
   ReferenceAverager first_reads(reader.format(), saturation);
   read_rows(reader, [&](const ConstLines& row) {
-    combiner.process(row, sink);
+    combiner->process(row);
     if (row.records[0].line_number % reads == 0)
       first_reads.add(row);
   });

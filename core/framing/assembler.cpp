@@ -1,146 +1,192 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/framing/assembler.h"
 
+#include <cmath>
 #include <utility>
 
+#include "core/framing/trigger_framer.h"
+#include "core/framing/waterfall.h"
+#include "core/text.h"
+
 namespace linescan {
+namespace {
 
-Assembler::Assembler(const LineFormat& format, const FramingOptions& options, FrameSink& sink)
-    : Framer(format, options, sink),
-      detector_(format, options.trigger),
-      cutter_(format, options, sink),
-      undecided_(format, options.trigger == FrameTrigger::none ? 0 : options.debounce),
-      history_(format, options.trigger == FrameTrigger::none ? 0 : options.pre_lines) {}
+class Assembler : public Stage, private FrameSink {
+ public:
+  Assembler(const StreamFormat& /*input*/, AssembleSettings& settings, const StageLinks& links)
+      : Stage(links), FrameSink(links.out), settings_(settings) {}
 
-void Assembler::take(const ConstLines& line) {
-  if (options().trigger == FrameTrigger::none) {
-    cutter_.add(line);
-  } else if (options().trigger == FrameTrigger::software) {
-    const bool starts = waiting_triggers_ > 0 && (!in_object_ || runs_to_next_start());
-    waiting_triggers_ -= starts ? 1 : 0;
-    follow_start(line, starts);
-  } else {
-    debounce(line, detector_.is_active(line));
+  // Objects keep their numbers, and triggers go on waiting.
+  bool change_stream(const StreamFormat& /*input*/) override { return true; }
+
+  StageSetup configure(const BlockFormat& input) override {
+    const LineFormat& line = input.stream.line;
+    if (!framer_ || line != line_ || options_ != settings_)
+      make_framer(line);
+    else if (by_trigger_)
+      by_trigger_->detector().configure(settings_);
+    for (const FrameRequest request : std::exchange(settings_.requests, {}))
+      serve(request);
+
+    BlockFormat output{input.stream, options_.height};
+    output.stream.line_rate_hz = output_row_rate_hz(input.stream.line_rate_hz);
+    return {StageSetup::Work::process, output, static_cast<double>(held_lines(input.height))};
   }
-}
 
-// A change counts from its first line, but only once it has outlasted the debounce.
-void Assembler::debounce(const ConstLines& line, bool active) {
-  if (!active_)
-    active_ = active && options().trigger == FrameTrigger::edge;
-  if (active != active_ && undecided_.size() < undecided_.capacity()) {
-    undecided_.push(line);
-    return;
+  void process(const ConstLines& in) override {
+    has_lines_ = true;
+    framer_->process(in);
   }
-  active_ = active;
-  release_undecided();
-  follow_trigger(line);
-}
 
-void Assembler::release_undecided() {
-  for (size_t row = 0; row < undecided_.size(); ++row)
-    follow_trigger(undecided_[row]);
-  undecided_.clear();
-}
-
-void Assembler::follow_trigger(const ConstLines& line) {
-  const bool active = active_ == true;
-  if (options().trigger == FrameTrigger::edge)
-    follow_start(line, active && !was_active_);
-  else
-    follow_level(line);
-  was_active_ = active;
-}
-
-// Neighbours may share the background between them, but no line of an object comes out twice.
-void Assembler::follow_level(const ConstLines& line) {
-  if (active_ == true) {
-    if (!in_object_ || !was_active_)
-      begin_object();
-    history_.clear();
-    cutter_.add(line);
-    remaining_ = options().post_lines;
-    return;
+  void interrupt(uint64_t lost) override {
+    framer_->interrupt(lost);
+    // A view behind a leaky queue is meant to lose lines.
+    if (by_trigger_)
+      losses_.add(lost);
+    else
+      host_.count("lines-lost") += lost;
   }
-  history_.push(line);
-  if (!in_object_)
-    return;
-  if (remaining_ > 0) {
-    cutter_.add(line);
-    --remaining_;
+
+  void drain() override {
+    framer_->drain();
+    losses_.flush();
+    missed_edges_.flush();
+    if (has_lines_ && frames_ == 0)
+      warn_of_no_frame();
   }
-  if (remaining_ == 0)
-    end_object(FrameEnd::trigger);
-}
 
-void Assembler::follow_start(const ConstLines& line, bool starts) {
-  if (starts && in_object_ && !runs_to_next_start()) {
-    ++missed_edges_;
-  } else if (starts) {
-    begin_object();
-    remaining_ = options().height > 0 ? options().height - history_.size() : options().post_lines;
+  void reset() override {
+    if (framer_)
+      framer_->reset();
+    has_lines_ = false;
   }
-  history_.push(line);
-  if (!in_object_)
-    return;
-  cutter_.add(line);
-  if (!runs_to_next_start() && --remaining_ == 0)
-    end_object(FrameEnd::trigger);
-}
 
-void Assembler::begin_object() {
-  end_object(FrameEnd::trigger);
-  in_object_ = true;
-  for (size_t row = 0; row < history_.size(); ++row)
-    cutter_.add(history_[row]);
-}
-
-void Assembler::end_object(FrameEnd end) {
-  in_object_ = false;
-  cutter_.end_object(end);
-}
-
-void Assembler::note_loss(bool split) {
-  if (split) {
-    release_undecided();
-    history_.clear();
-    cutter_.end_frame(FrameEnd::loss);
+ private:
+  // What can be refused comes first, so that a refusal leaves the old framer whole.
+  void make_framer(const LineFormat& line) {
+    settings_.check(line);
+    FrameSink& sink = *this;
+    std::unique_ptr<Framer> framer;
+    TriggerFramer* by_trigger = nullptr;
+    if (settings_.waterfall_rate_hz > 0) {
+      framer = std::make_unique<Waterfall>(line, settings_, sink);
+    } else {
+      framer = std::make_unique<TriggerFramer>(line, settings_, sink, missed_edges_);
+      by_trigger = static_cast<TriggerFramer*>(framer.get());
+      by_trigger->detector().configure(settings_);
+    }
+    if (has_lines_)
+      framer_->drain();
+    framer_ = std::move(framer);
+    by_trigger_ = by_trigger;
+    line_ = line;
+    options_ = settings_;
   }
-  cutter_.note_loss();
-}
 
-void Assembler::hand_over() {
-  cutter_.end_frame(FrameEnd::timeout);
-  // Post-lines alone would make a frame with nothing on it.
-  if (options().trigger == FrameTrigger::gate || options().trigger == FrameTrigger::content)
-    remaining_ = 0;
-}
+  void serve(FrameRequest request) {
+    if (!by_trigger_ || request == FrameRequest::timeout)
+      framer_->flush_partial();
+    else if (request == FrameRequest::trigger)
+      by_trigger_->trigger();
+    else
+      by_trigger_->end_on_request();
+  }
 
-void Assembler::end_on_request() {
-  if (options().trigger == FrameTrigger::none)
-    cutter_.end_frame(FrameEnd::request);
-  else
-    end_object(FrameEnd::request);
-}
+  void end_frame(const FrameInfo& frame) override {
+    // Whoever asked for the lines so far, by a timeout or a signal, wants to have them.
+    const bool is_wanted = options_.height == 0 || !by_trigger_ || frame.end == FrameEnd::full ||
+                           frame.end == FrameEnd::timeout || frame.end == FrameEnd::request;
+    if (!is_wanted && options_.partial == PartialFrame::drop) {
+      dropped_lines_ += frame.rows - frame.repeated_rows;
+      out_.end_block({BlockEnd::IfShort::discard});
+      return;
+    }
+    if (settings_.post_messages)
+      post(frame);
+    ++frames_;
+    BlockEnd end{BlockEnd::IfShort::pad, frame.after_loss};
+    // By its first row's time, a waterfall would reach a sink late by its whole height.
+    if (!by_trigger_)
+      end.time_ns.emplace(frame.pts_ns,
+                          std::llround(std::min(1e9 / options_.waterfall_rate_hz, 1e18)));
+    else if (options_.partial == PartialFrame::emit)
+      end.if_short = BlockEnd::IfShort::shorten;
+    out_.end_block(end);
+  }
 
-uint64_t Assembler::take_missed_edges() {
-  return std::exchange(missed_edges_, 0);
-}
+  void post(const FrameInfo& frame) {
+    // In the order of FrameEnd.
+    constexpr std::array reasons{"full",    "trigger", "timeout",  "loss",
+                                 "request", "eos",     "waterfall"};
+    host_.post("frame", {{"reason", reasons[static_cast<size_t>(frame.end)]},
+                         {"after-loss", frame.after_loss},
+                         {"index", frames_.load()},
+                         {"object", frame.object},
+                         {"part", frame.part},
+                         {"first-line", frame.first_line},
+                         {"lines", uint64_t{frame.rows}},
+                         {"repeated-lines", uint64_t{frame.repeated_rows}},
+                         {"filled-lines", uint64_t{frame.filled_rows}},
+                         {"timestamp", frame.pts_ns}});
+  }
 
-void Assembler::drain() {
-  release_undecided();
-  end_object(FrameEnd::end_of_stream);
-}
+  // Counts repeated rows too, since the caps' frame rate is this over the height.
+  double output_row_rate_hz(double line_rate_hz) const {
+    if (options_.waterfall_rate_hz > 0)
+      return options_.waterfall_rate_hz * options_.height;
+    if (options_.trigger != FrameTrigger::none)
+      return 0;
+    const auto rows = static_cast<double>(options_.row_limit(line_));
+    return line_rate_hz * rows / (rows - options_.overlap);
+  }
 
-void Assembler::reset() {
-  Framer::reset();
-  detector_.reset();
-  cutter_.reset();
-  undecided_.clear();
-  history_.clear();
-  active_.reset();
-  was_active_ = true;
-  in_object_ = false;
+  // An object's length is not known. Claiming max-height would make every sink wait that long.
+  size_t held_lines(size_t block_height) const {
+    if (options_.height == 0 || options_.waterfall_rate_hz > 0)
+      return 0;
+    if (options_.trigger != FrameTrigger::none)
+      return options_.height - 1 + options_.debounce;
+    const bool ends_with_block =
+        options_.height % block_height == 0 && options_.overlap % block_height == 0;
+    return options_.height - (ends_with_block ? block_height : 1);
+  }
+
+  void warn_of_no_frame() const {
+    const char* advice =
+        "Check the trigger input and polarity; only line-scan sources record inputs.";
+    if (dropped_lines_ > 0)
+      advice = "They did not fill one: lower the height, or use partial=pad or emit.";
+    else if (options_.trigger == FrameTrigger::content)
+      advice = "Check the threshold and polarity.";
+    else if (options_.trigger == FrameTrigger::software)
+      advice = "Emit the \"trigger\" signal to start one.";
+    host_.warn(text("The stream's lines gave no frame. ", advice));
+  }
+
+  AssembleSettings& settings_;
+  // Those that `framer_` was made for.
+  LineFormat line_;
+  FramingOptions options_;
+  std::unique_ptr<Framer> framer_;
+  TriggerFramer* by_trigger_ = nullptr;  // `framer_`, unless that is a waterfall
+  bool has_lines_ = false;
+
+  std::atomic<uint64_t>& frames_ = host_.count("frames");
+  std::atomic<uint64_t>& dropped_lines_ = host_.count("lines-dropped");
+  Tally losses_ =
+      Tally::of_lost_lines(host_, "They did not reach the assembler; see the elements before it.");
+  Tally missed_edges_{host_,
+                      "triggers-missed",
+                      {"trigger edge came during a frame, and started none",
+                       "trigger edges came during a frame, and started none",
+                       "Lower the height, or set debounce."}};
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, AssembleSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<Assembler>(input, settings, links);
 }
 
 }  // namespace linescan

@@ -1,58 +1,24 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+// Gathers lines into frames: of a fixed height, one for each object, or as a scrolling view.
 #pragma once
 
-#include "core/framing/detector.h"
-#include "core/framing/frame_cutter.h"
-#include "core/framing/framer.h"
+#include "core/framing/options.h"
+#include "core/stage.h"
 
 namespace linescan {
 
-// Picks the lines that the trigger asks for, and has them cut into frames.
-class Assembler : public Framer {
- public:
-  Assembler(const LineFormat& format, const FramingOptions& options, FrameSink& sink);
+enum class FrameRequest { trigger, end_frame, timeout };
 
-  Detector& detector() { return detector_; }
-  // The software trigger. It acts on the next line, or when the frames before it are complete.
-  void trigger() { ++waiting_triggers_; }
-  // Ends the object, or without one of the triggers the frame, with the lines that have arrived.
-  void end_on_request();
-  // Edges that came during a frame since the last call.
-  uint64_t take_missed_edges();
+struct AssembleSettings : FramingOptions, DetectorOptions {
+  // Whether each frame is posted as "frame".
+  bool post_messages = true;
+  // The stage takes them away.
+  std::vector<FrameRequest> requests;
 
-  void hand_over() override;
-  void drain() override;
-  void reset() override;
-
- private:
-  void take(const ConstLines& line) override;
-  void note_loss(bool split) override;
-
-  void debounce(const ConstLines& line, bool active);
-  void release_undecided();
-  void follow_trigger(const ConstLines& line);
-  void follow_level(const ConstLines& line);
-  void follow_start(const ConstLines& line, bool starts);
-  bool runs_to_next_start() const { return options().height == 0 && options().post_lines == 0; }
-  void begin_object();
-  void end_object(FrameEnd end);
-
-  Detector detector_;
-  FrameCutter cutter_;
-  // Lines that differ from `active_`, and are still too few to change it.
-  LineRing undecided_;
-  // Lines that may become the next object's pre-lines.
-  LineRing history_;
-
-  // The debounced trigger; empty before the first line.
-  std::optional<bool> active_;
-  // The same for the line before. It starts true, since an input that is found high has not risen.
-  bool was_active_ = true;
-  bool in_object_ = false;
-  // Lines still to come of an object whose end is known.
-  size_t remaining_ = 0;
-  uint64_t waiting_triggers_ = 0;
-  uint64_t missed_edges_ = 0;
+  void clear_requests() { requests.clear(); }
 };
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, AssembleSettings& settings,
+                                  const StageLinks& links);
 
 }  // namespace linescan

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/framing/frame_sink.h"
-#include "core/framing/line_ring.h"
 #include "core/framing/options.h"
+#include "core/rows/row_queue.h"
 
 namespace linescan {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "core/lines.h"
+#include "core/stage.h"
 
 namespace linescan {
 
@@ -26,8 +26,11 @@ struct FrameInfo {
 };
 
 // Takes the rows of one frame after another.
-class FrameSink : public RowSink {
+class FrameSink {
  public:
+  explicit FrameSink(RowSink& rows) : rows_(rows) {}
+  virtual ~FrameSink() = default;
+
   virtual void end_frame(const FrameInfo& frame) = 0;
 
   // Copies one row into the frame, and counts it in `frame`.
@@ -37,9 +40,12 @@ class FrameSink : public RowSink {
       frame.first_line = record.line_number;
       frame.pts_ns = record.pts_ns;
     }
-    frame.filled_rows += record.flags & LineRecord::filled ? 1 : 0;
-    std::copy_n(line.data, line.format.bytes(), add_row(record).data());
+    frame.filled_rows += record.is_filled() ? 1 : 0;
+    std::copy_n(line.data, line.format.bytes(), rows_.add_row(record).data());
   }
+
+ private:
+  RowSink& rows_;
 };
 
 }  // namespace linescan

@@ -4,31 +4,23 @@
 #include <cmath>
 #include <utility>
 
+#include "core/statistics.h"
+
 namespace linescan {
 namespace {
 
-// The value `step` steps of `steps` along the way. The difference is signed, so a counter may wrap.
-template <typename Counter>
-Counter counter_between(Counter from, Counter to, Counter unknown, uint64_t step, uint64_t steps) {
-  if (from == unknown || to == unknown)
-    return unknown;
-  const auto start = static_cast<uint64_t>(from);
-  const auto distance = static_cast<int64_t>(static_cast<uint64_t>(to) - start);
-  const double share = static_cast<double>(step) / static_cast<double>(steps);
-  return static_cast<Counter>(start + std::llround(static_cast<double>(distance) * share));
-}
-
 LineRecord stand_in_record(const LineRecord& before, const LineRecord& after, uint64_t step,
                            uint64_t steps) {
-  const auto pts_at = [&](uint64_t at) {
-    return counter_between(before.pts_ns, after.pts_ns, unknown_time, at, steps);
+  const auto between = [&](auto LineRecord::*counter, auto unknown, uint64_t at) {
+    const bool is_known = before.*counter != unknown && after.*counter != unknown;
+    const double share = static_cast<double>(at) / static_cast<double>(steps);
+    return is_known ? counter_between(before.*counter, after.*counter, share) : unknown;
   };
+  const auto pts_at = [&](uint64_t at) { return between(&LineRecord::pts_ns, unknown_time, at); };
   LineRecord record{
       .line_number = before.line_number + step,
-      .device_time_ns =
-          counter_between(before.device_time_ns, after.device_time_ns, unknown_time, step, steps),
-      .encoder_position = counter_between(before.encoder_position, after.encoder_position,
-                                          unknown_position, step, steps),
+      .device_time_ns = between(&LineRecord::device_time_ns, unknown_time, step),
+      .encoder_position = between(&LineRecord::encoder_position, unknown_position, step),
       .inputs = before.inputs,
       .flags = LineRecord::filled,
       .pts_ns = pts_at(step)};
@@ -51,7 +43,7 @@ void Framer::process(const ConstLines& lines) {
     if (lost && previous_)
       bridge_loss(*lost, record);
     else if (follows_pause(record))
-      hand_over();
+      flush_partial();
     take(lines.slice(row, 1));
     previous_ = record;
   }

@@ -21,7 +21,7 @@ class Framer {
   // The next line does not follow the last; `lost` is 0 if the count is unknown.
   void interrupt(uint64_t lost) { lost_ = lost; }
   // Ends the frame with what has arrived, because no more is coming for now.
-  virtual void hand_over() = 0;
+  virtual void flush_partial() = 0;
   // Ends the frame for good. reset() follows.
   virtual void drain() = 0;
   virtual void reset();

@@ -1,2 +1,2 @@
 core_sources += files('assembler.cpp', 'detector.cpp', 'frame_cutter.cpp', 'framer.cpp',
-  'options.cpp', 'waterfall.cpp')
+  'options.cpp', 'trigger_framer.cpp', 'waterfall.cpp')

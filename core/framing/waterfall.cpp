@@ -16,18 +16,18 @@ void Waterfall::take(const ConstLines& line) {
   // A view that has fallen behind must not spend its time on pictures of the lines that it lost.
   const LineRecord& record = line.records.front();
   if (!(record.flags & LineRecord::filled) && clock_.is_due(record.pts_ns))
-    hand_over();
+    flush_partial();
 }
 
 void Waterfall::note_loss(bool split) {
   if (split) {
-    hand_over();
+    flush_partial();
     lines_.clear();
   }
   after_loss_ = true;
 }
 
-void Waterfall::hand_over() {
+void Waterfall::flush_partial() {
   if (unseen_rows_ == 0)
     return;
   FrameInfo frame{.end = FrameEnd::waterfall,

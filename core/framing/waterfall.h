@@ -3,7 +3,7 @@
 
 #include "core/display_clock.h"
 #include "core/framing/framer.h"
-#include "core/framing/line_ring.h"
+#include "core/rows/row_queue.h"
 
 namespace linescan {
 
@@ -12,8 +12,8 @@ class Waterfall : public Framer {
  public:
   Waterfall(const LineFormat& format, const FramingOptions& options, FrameSink& sink);
 
-  void hand_over() override;
-  void drain() override { hand_over(); }
+  void flush_partial() override;
+  void drain() override { flush_partial(); }
   void reset() override;
 
  private:

@@ -8,10 +8,13 @@
 
 namespace linescan {
 
+inline constexpr size_t cache_line_bytes = 64;
+
+// Also the deleter of what it allocates.
 template <typename T>
 struct CacheLineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t alignment{64};
+  static constexpr std::align_val_t alignment{cache_line_bytes};
 
   CacheLineAllocator() = default;
   template <typename Other>
@@ -19,6 +22,7 @@ struct CacheLineAllocator {
 
   T* allocate(size_t count) { return static_cast<T*>(operator new(count * sizeof(T), alignment)); }
   void deallocate(T* table, size_t /*count*/) { operator delete(table, alignment); }
+  void operator()(T* table) { deallocate(table, 0); }
   bool operator==(const CacheLineAllocator&) const = default;
 };
 

@@ -7,6 +7,7 @@
 #include <limits>
 #include <type_traits>
 
+#include "core/kernels/aligned_vector.h"
 #include "core/kernels/flat_field_u16.h"
 #include "correct_orc.h"
 
@@ -21,8 +22,6 @@ constexpr Sample top = std::numeric_limits<Sample>::max();
 // should.
 constexpr float rounder = 0x1.8p23F;
 constexpr int32_t rounder_bits = std::bit_cast<int32_t>(rounder);
-
-constexpr size_t cache_line_bytes = 64;
 
 // The dark is subtracted first: as in * gain + offset, single precision would lose a count at a
 // gain of 64.

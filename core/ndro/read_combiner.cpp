@@ -3,77 +3,135 @@
 
 #include <algorithm>
 
-#include "core/error.h"
 #include "core/kernels/correct_kernels.h"
-#include "core/stream_info.h"
+#include "core/ndro/ramp_fit.h"
+#include "core/ndro/read_mean.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
-size_t reads_of(const Description& description, const ReadOptions& options) {
-  const size_t reads =
-      options.reads > 0 ? options.reads : std::max(description.get(field::reads).value_or(1), 1);
-  if (reads > max_reads) {
-    throw Error(Error::Kind::settings, text("An exposure of ", reads, " reads is not supported."),
+class ReadCombiner : public Stage {
+ public:
+  ReadCombiner(const StreamFormat& input, const ReadSettings& settings, const StageLinks& links);
+
+  StageSetup configure(const BlockFormat& input) override;
+  void process(const ConstLines& in) override;
+  // If the count of lost lines is known, the line numbers tell which read comes next; otherwise it
+  // starts an exposure.
+  void interrupt(uint64_t lost) override;
+  void drain() override;
+  void reset() override;
+
+ private:
+  struct Position {
+    uint32_t index;
+    uint32_t count;
+  };
+
+  struct Group {
+    uint64_t first_line = 0;  // of read 0, also if that was lost
+    uint32_t count = 0;       // 0 before the first exposure
+    uint64_t number = 0;
+  };
+
+  Position position_of(const LineRecord& record);
+  void begin_group(const LineRecord& record, const Position& position);
+  void end_group();
+  std::span<std::byte> add_row(const LineRecord& record);
+  void discard_reads();
+  LineRecord merged_record() const;
+  void emit_ramp(LineRecord record);
+
+  ReadSettings settings_;
+  StreamFormat output_;
+  Tally incomplete_;
+  size_t reads_ = 1;
+  std::optional<ReadMean> mean_;
+  std::optional<RampFit> ramp_;
+
+  // The line that is read 0 of some exposure, for rows whose records do not tell.
+  std::optional<uint64_t> origin_;
+  Group group_;
+  std::optional<uint64_t> next_line_;
+  std::vector<LineRecord> held_;
+  std::vector<double> times_;
+  std::vector<std::byte> fitted_row_;
+};
+
+ReadCombiner::ReadCombiner(const StreamFormat& input, const ReadSettings& settings,
+                           const StageLinks& links)
+    : Stage(links),
+      settings_(settings),
+      output_(input),
+      incomplete_(host_, "exposures-incomplete",
+                  {"exposure had an incomplete group of reads",
+                   "exposures had an incomplete group of reads",
+                   settings.partial == PartialGroup::drop
+                       ? "They are dropped; partial=emit makes lines of the reads that came."
+                       : "Their lines are made of the reads that came."}) {
+  const StreamInfo stream(input);
+  reads_ = settings.reads > 0 ? settings.reads : stream.reads;
+  if (reads_ > max_reads) {
+    throw Error(Error::Kind::settings, text("An exposure of ", reads_, " reads is not supported."),
                 text("Use at most ", max_reads, "."));
   }
-  return reads;
-}
-
-}  // namespace
-
-ReadCombiner::ReadCombiner(const StreamFormat& input, const ReadOptions& options,
-                           Listener& listener)
-    : options_(options),
-      listener_(listener),
-      reads_(reads_of(input.description, options)),
-      output_(input) {
-  if (reads_ == 1)
+  if (reads_ == 1) {
+    if (settings.mode == ReadMode::ramp && !stream.has(Correction::ramp))
+      host_.warn("A ramp needs at least two reads of each exposure. Set \"reads\".");
     return;
+  }
   Description& description = output_.description;
-  output_.line_rate_hz /= static_cast<double>(reads_);
   // The line advance is from one exposure to the next already.
-  const int reads_in_stream = std::max(description.get(field::reads).value_or(1), 1);
-  if (const auto advance = description.get(field::line_advance))
-    description.set(field::line_advance, *advance * static_cast<double>(reads_) / reads_in_stream);
+  if (stream.line_advance_um != 0)
+    description.set(field::line_advance, stream.line_advance_um * reads_ / stream.reads);
   if (description.get(field::reads))
     description.set(field::reads, 1);
 
-  if (options.mode == ReadMode::mean ||
-      (options.mode == ReadMode::automatic && !StreamInfo(input).is_raw_ramp())) {
+  if (settings.mode == ReadMode::mean ||
+      (settings.mode == ReadMode::automatic && !stream.is_raw_ramp())) {
     mean_.emplace(input.line);
     description.add_correction(Correction::mean);
     return;
   }
-  const Nonlinearity nonlinearity = options.linearise ? Nonlinearity(description) : Nonlinearity();
-  ramp_.emplace(StreamInfo(input), options.saturation, nonlinearity);
+  if (stream.mode == Mode::ndro || stream.mode == Mode::adaptive) {
+    host_.warn(
+        "The stream's reads are of one held charge, so they have no rate. Use "
+        "mode=mean here, or mode=ramp on the source.");
+  }
+  const Nonlinearity nonlinearity = settings.linearise ? Nonlinearity(description) : Nonlinearity();
+  ramp_.emplace(stream, settings.saturation, nonlinearity);
   description.add_correction(Correction::ramp);
   description.set(field::ramp_reads, static_cast<int>(reads_));
   nonlinearity.describe_applied(description);
-  description.erase(field::saturation);
-  description.erase(field::black_level);
-  description.erase(field::black_pixels);
-  use_16_bits(false);
+  description.erase(field::saturation, field::black_level, field::black_pixels);
 }
 
-void ReadCombiner::use_16_bits(bool wanted) {
-  if (!ramp_)
-    return;
-  if (output_.line.is_colour())
-    output_.line.pixels = wanted ? PixelFormat::rgba16 : PixelFormat::rgba_float;
-  else
-    output_.line.pixels = wanted ? PixelFormat::gray16 : PixelFormat::gray_float;
-  fitted_row_.resize(output_.line.bytes());
+StageSetup ReadCombiner::configure(const BlockFormat& input) {
+  if (reads_ == 1)
+    return {};
+  if (ramp_) {
+    const bool is_colour = output_.line.is_colour();
+    output_.line.pixels = is_colour ? PixelFormat::rgba_float : PixelFormat::gray_float;
+    if (!out_.accepts(output_.line.pixels))
+      output_.line.pixels = is_colour ? PixelFormat::rgba16 : PixelFormat::gray16;
+    fitted_row_.resize(output_.line.bytes());
+  }
+  output_.line_rate_hz = input.stream.line_rate_hz / static_cast<double>(reads_);
+  const size_t height = out_.nearest_height(std::max<size_t>(input.height / reads_, 1));
+  // A block waits for its last read, which may come early in an input block.
+  const size_t lines = height * reads_;
+  const size_t held = lines % input.height == 0 ? lines - input.height : lines - 1;
+  return {StageSetup::Work::process, {output_, height}, static_cast<double>(held)};
 }
 
-void ReadCombiner::process(const ConstLines& in, RowSink& out) {
+void ReadCombiner::process(const ConstLines& in) {
   for (size_t row = 0; row < in.rows(); ++row) {
     const LineRecord& record = in.records[row];
     const Position position = position_of(record);
     if (!held_.empty() && (record.line_number - position.index != group_.first_line ||
                            position.count != group_.count))
-      drain(out);
+      end_group();
     if (held_.empty())
       begin_group(record, position);
 
@@ -83,7 +141,7 @@ void ReadCombiner::process(const ConstLines& in, RowSink& out) {
       mean_->add(in.row(row));
     held_.push_back(record);
     if (position.index + 1 == position.count)
-      drain(out);
+      end_group();
   }
   if (mean_)
     mean_->release_rows();
@@ -92,7 +150,7 @@ void ReadCombiner::process(const ConstLines& in, RowSink& out) {
 ReadCombiner::Position ReadCombiner::position_of(const LineRecord& record) {
   const bool is_told = record.read_count > 1 && record.read_count <= max_reads &&
                        record.read_index < record.read_count;
-  if (is_told && (options_.reads == 0 || options_.reads == record.read_count))
+  if (is_told && (settings_.reads == 0 || settings_.reads == record.read_count))
     return {record.read_index, record.read_count};
 
   const uint64_t origin = origin_.value_or(record.line_number - (is_told ? record.read_index : 0));
@@ -112,28 +170,42 @@ void ReadCombiner::begin_group(const LineRecord& record, const Position& positio
   group_ = next;
 }
 
-void ReadCombiner::interrupt(bool is_count_known, RowSink& out) {
-  if (is_count_known)
-    return;
-  drain(out);
-  origin_.reset();
+void ReadCombiner::interrupt(uint64_t lost) {
+  if (lost == 0) {
+    end_group();
+    origin_.reset();
+  }
+  out_.mark_break();
 }
 
-void ReadCombiner::drain(RowSink& out) {
+void ReadCombiner::drain() {
+  end_group();
+  incomplete_.flush();
+}
+
+// A dropped exposure is a lost line.
+std::span<std::byte> ReadCombiner::add_row(const LineRecord& record) {
+  if (next_line_.value_or(record.line_number) != record.line_number)
+    out_.mark_break();
+  next_line_ = record.line_number + 1;
+  return out_.add_row(record);
+}
+
+void ReadCombiner::end_group() {
   if (held_.empty())
     return;
   const bool is_complete = held_.size() == group_.count;
   if (!is_complete)
-    listener_.on_incomplete();
+    incomplete_.add(1);
   // One read cannot tell a rate from an offset.
   const bool is_wanted =
-      is_complete || (options_.partial == PartialGroup::emit && (!ramp_ || held_.size() > 1));
+      is_complete || (settings_.partial == PartialGroup::emit && (!ramp_ || held_.size() > 1));
   if (!is_wanted)
     discard_reads();
   else if (ramp_)
-    emit_ramp(merged_record(), out);
+    emit_ramp(merged_record());
   else if (mean_)
-    mean_->take(out.add_row(merged_record()));
+    mean_->take(add_row(merged_record()));
   held_.clear();
 }
 
@@ -149,6 +221,7 @@ void ReadCombiner::reset() {
   discard_reads();
   origin_.reset();
   group_ = {};
+  next_line_.reset();
 }
 
 LineRecord ReadCombiner::merged_record() const {
@@ -181,7 +254,7 @@ LineRecord ReadCombiner::merged_record() const {
 
 // Times are shares of the whole exposure. Without the records' own, the reads are evenly spaced and
 // the first comes one spacing after the reset.
-void ReadCombiner::emit_ramp(LineRecord record, RowSink& out) {
+void ReadCombiner::emit_ramp(LineRecord record) {
   const auto share_of = [&](const LineRecord& read) {
     return static_cast<double>(read.line_number - group_.first_line + 1) / group_.count;
   };
@@ -197,14 +270,24 @@ void ReadCombiner::emit_ramp(LineRecord record, RowSink& out) {
     times_.push_back(is_timed ? read.exposure_us[0] / exposure_us : share_of(read));
 
   const RampFit::Limits limits = ramp_->take(times_, output_.line, fitted_row_);
-  if (limits.clipped)
-    listener_.on_clipped();
+  if (limits.clipped) {
+    host_.warn_once(
+        "Rates above 65535 counts are clipped, as the next elements do not take floats. "
+        "Remove the caps or the element that needs 16 bits, or shorten the exposure.");
+  }
   record.exposure_us.fill(exposure_us);
   record.black_level = unknown_black;
   record.flags &= ~LineRecord::saturated;
   if (limits.saturated || limits.clipped)
     record.flags |= LineRecord::saturated;
-  std::copy(fitted_row_.begin(), fitted_row_.end(), out.add_row(record).begin());
+  std::copy(fitted_row_.begin(), fitted_row_.end(), add_row(record).begin());
+}
+
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, ReadSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<ReadCombiner>(input, settings, links);
 }
 
 }  // namespace linescan

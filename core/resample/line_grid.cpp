@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/rows/interpolation.h"
+#include "core/statistics.h"
 
 namespace linescan {
 namespace {
@@ -11,11 +12,10 @@ namespace {
 // Nodes on each side of a line: the interpolation is cubic.
 constexpr size_t node_reach = 2;
 
-// The difference is signed, so that a clock may wrap.
 uint64_t time_between(uint64_t from, uint64_t to, double share) {
   if (from == unknown_time || to == unknown_time)
     return share < 0.5 ? from : to;
-  return from + std::llround(share * static_cast<double>(static_cast<int64_t>(to - from)));
+  return counter_between(from, to, share);
 }
 
 }  // namespace

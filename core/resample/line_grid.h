@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/resample/row_binner.h"
+#include "core/stage.h"
 
 namespace linescan {
 

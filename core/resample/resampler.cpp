@@ -5,12 +5,14 @@
 #include <utility>
 
 #include "core/resample/encoder_step.h"
-#include "core/rows/delay_line.h"
+#include "core/resample/line_grid.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
+// A longer step from one row to the next is a fault of the encoder, and is not filled with lines.
+constexpr double max_step_lines = 1024;
 // More rows at one position are a stop, during which the scene or the light may change.
 constexpr size_t max_standing_rows = 64;
 // A belt may roll back by so many lines before it starts.
@@ -25,31 +27,86 @@ double on_grid(double lines) {
   return std::abs(lines - whole) < 1e-3 ? whole : lines;
 }
 
-// A length in counts; 0 if the description lacks it or the encoder's pitch.
-double in_counts(const Description& description, Field<double> length) {
-  const double counts = std::abs(description.get(length).value_or(0) /
-                                 description.get(field::encoder_pitch).value_or(0));
+// 0 if the length or the encoder's pitch is unknown.
+double in_counts(const StreamInfo& stream, double length_um) {
+  const double counts = std::abs(length_um / stream.encoder_pitch_um);
   return counts < most_counts_per_line ? counts : 0;
 }
 
-}  // namespace
+class Resampler : public Stage {
+ public:
+  Resampler(const StreamFormat& input, const ResampleSettings& settings, const StageLinks& links);
+
+  StageSetup configure(const BlockFormat& input) override;
+  void process(const ConstLines& in) override;
+  // The grid goes on after the loss, so its line numbers show what is missing.
+  void interrupt(uint64_t lost) override;
+  void drain() override;
+  void reset() override;
+
+ private:
+  // Where the stream is, in counts from its first row.
+  struct Travel {
+    double counts = 0;
+    // The last that a row had, and the travel taken for the rows since.
+    int64_t position = unknown_position;
+    double guessed_counts = 0;
+    // The first row's travel up to the middle of its exposure.
+    std::optional<double> origin;
+    // +1 or -1; 0 until the scene has moved.
+    int sign = 0;
+    // In lines, and how many rows have come there.
+    double furthest = 0;
+    size_t standing_rows = 0;
+    // From the row before the pending one to it.
+    double last_step = 0;
+    uint64_t last_period_ns = 0;
+  };
+
+  void add(const std::byte* row, const LineRecord& record);
+  int fixed_sign() const;
+  void begin_travel(const LineRecord& record, uint64_t first_line, int sign);
+  void restart_travel(const LineRecord& record, int sign);
+  double step_to(const LineRecord& record) const;
+  void move_to(const LineRecord& record);
+  void place_pending();
+  void check_direction(const LineRecord& record);
+  // At the nominal speed.
+  double rows_per_line() const { return counts_per_line_ / input_counts_; }
+  BlockFormat output() const;
+  void mark_break();
+
+  StreamInfo input_;
+  size_t height_ = 1;
+  ResampleSettings settings_;
+  double counts_per_line_ = 0;
+  double input_counts_ = 0;
+  // Whether `input_counts_` is more than a guess.
+  bool knows_speed_ = false;
+
+  // The newest row waits for the next, which tells how far the scene moved during its exposure.
+  RowQueue<LineRecord> pending_;
+  LineGrid grid_;
+  std::optional<Travel> travel_;
+  uint64_t lost_rows_ = 0;
+  bool has_turned_ = false;
+};
 
 Resampler::Resampler(const StreamFormat& input, const ResampleSettings& settings,
-                     WarningHandler warn)
-    : description_(input.description),
-      format_(input.line),
+                     const StageLinks& links)
+    : Stage(links),
+      input_(input),
       settings_(settings),
-      warn_(std::move(warn)),
       counts_per_line_(settings.counts_per_line),
       input_counts_(settings.input_counts),
-      pending_(format_.bytes()),
-      grid_(format_) {
-  if (counts_per_line_ == 0 && !description_.has_correction(Correction::resampled))
-    counts_per_line_ = in_counts(description_, field::pixel_pitch);
-  if (!has_work())
+      pending_(input.line.bytes()),
+      grid_(input.line) {
+  if (counts_per_line_ == 0 && !input_.has(Correction::resampled))
+    counts_per_line_ = in_counts(input_, input_.pixel_pitch_um);
+  if (counts_per_line_ == 0)
     return;
   if (input_counts_ == 0)
-    input_counts_ = in_counts(description_, field::line_advance);
+    input_counts_ = in_counts(input_, input_.line_advance_um);
   knows_speed_ = input_counts_ > 0;
   if (!knows_speed_)
     input_counts_ = counts_per_line_;
@@ -59,19 +116,35 @@ Resampler::Resampler(const StreamFormat& input, const ResampleSettings& settings
                      max_step_lines, " lines."),
                 "Raise \"counts-per-line\", or correct the stream's encoder pitch.");
   }
-  if (StreamInfo(input).reads > 1) {
+  if (input_.reads > 1) {
     throw Error(Error::Kind::format,
-                text("The stream has ", StreamInfo(input).reads,
+                text("The stream has ", input_.reads,
                      " reads of each exposure, which resampling would mix."),
                 "Put linendro before lineresample.");
   }
 }
 
-StreamFormat Resampler::output(double input_rate_hz) const {
-  StreamFormat format{format_, description_, knows_speed_ ? input_rate_hz / rows_per_line() : 0};
+StageSetup Resampler::configure(const BlockFormat& input) {
+  if (counts_per_line_ == 0)
+    return {};
+  input_.line_rate_hz = input.stream.line_rate_hz;
+  height_ = input.height;
+  const double held = 3 * std::max(1.0, rows_per_line()) + 1;
+  return {StageSetup::Work::process, output(), held + (input.height - 1.0) * rows_per_line()};
+}
+
+// The direction of travel, which the description tells, may have changed too.
+void Resampler::mark_break() {
+  out_.mark_break();
+  out_.set_format(output());
+}
+
+BlockFormat Resampler::output() const {
+  StreamFormat format{input_.line, input_.description,
+                      knows_speed_ ? input_.line_rate_hz / rows_per_line() : 0};
   format.description.add_correction(Correction::resampled);
-  const double pitch_um = description_.get(field::encoder_pitch).value_or(0);
-  const double advance_um = description_.get(field::line_advance).value_or(0);
+  const double pitch_um = input_.encoder_pitch_um;
+  const double advance_um = input_.line_advance_um;
   // The description knows best which way the scene moves, as an encoder may be wired either way.
   const bool counts_down = (travel_ ? travel_->sign : fixed_sign()) < 0;
   const double way = advance_um != 0 ? advance_um : counts_down ? -pitch_um : pitch_um;
@@ -81,31 +154,24 @@ StreamFormat Resampler::output(double input_rate_hz) const {
     format.description.set(field::line_advance, advance_um * rows_per_line());
   else
     format.description.erase(field::line_advance);
-  return format;
+  return {format, height_};
 }
 
-void Resampler::process(const ConstLines& in, Output& out) {
-  try {
-    for (size_t y = 0; y < in.rows(); ++y)
-      add(in.row(y).data(), in.records[y], out);
-    pending_.keep();
-    grid_.keep();
-  } catch (...) {
-    // The borrowed rows are about to go.
-    reset();
-    throw;
-  }
+void Resampler::process(const ConstLines& in) {
+  for (size_t y = 0; y < in.rows(); ++y)
+    add(in.row(y).data(), in.records[y]);
+  pending_.keep();
+  grid_.keep();
 }
 
-void Resampler::add(const std::byte* row, const LineRecord& record, Output& out) {
-  if (record.encoder_position == unknown_position && !knows_speed_ &&
-      !(record.flags & LineRecord::filled)) {
-    warn_once(warned_of_no_position_,
-              "The lines carry no encoder position, so their spacing stays as it is. Use a source "
-              "with an encoder, or set \"input-counts\" to the travel of each incoming line.");
+void Resampler::add(const std::byte* row, const LineRecord& record) {
+  if (record.encoder_position == unknown_position && !knows_speed_ && !record.is_filled()) {
+    host_.warn_once(
+        "The lines carry no encoder position, so their spacing stays as it is. Use a source "
+        "with an encoder, or set \"input-counts\" to the travel of each incoming line.");
   }
   if (travel_)
-    move_to(record, out);
+    move_to(record);
   else
     begin_travel(record, record.line_number, fixed_sign());
   lost_rows_ = 0;
@@ -124,10 +190,10 @@ void Resampler::begin_travel(const LineRecord& record, uint64_t first_line, int 
 }
 
 // One line number is left out, so that a recording shows the break too.
-void Resampler::restart_travel(const LineRecord& record, int sign, Output& out) {
-  grid_.drain(out);
+void Resampler::restart_travel(const LineRecord& record, int sign) {
+  grid_.drain(out_);
   begin_travel(record, grid_.next_line_number() + 1, sign);
-  out.restart();
+  mark_break();
 }
 
 double Resampler::step_to(const LineRecord& record) const {
@@ -142,16 +208,16 @@ double Resampler::step_to(const LineRecord& record) const {
          travel.guessed_counts;
 }
 
-void Resampler::move_to(const LineRecord& record, Output& out) {
+void Resampler::move_to(const LineRecord& record) {
   const double step = step_to(record);
   const double lines = std::abs(step) / counts_per_line_;
   if (lines > std::min(max_step_lines * (1 + static_cast<double>(lost_rows_)), most_lost_lines)) {
-    warn_once(warned_of_jump_,
-              text("The encoder jumped by ", step, " counts at line ", record.line_number,
-                   ", so the picture starts afresh there. If its counter wraps, set "
-                   "\"counter-bits\"; otherwise check \"counts-per-line\"."));
-    place_pending(out);
-    restart_travel(record, travel_->sign, out);
+    host_.warn_once(text("The encoder jumped by ", step, " counts at line ", record.line_number,
+                         ", so the picture starts afresh there. If its counter wraps, set "
+                         "\"counter-bits\"; otherwise check \"counts-per-line\"."),
+                    "encoder jump");
+    place_pending();
+    restart_travel(record, travel_->sign);
     return;
   }
 
@@ -161,17 +227,17 @@ void Resampler::move_to(const LineRecord& record, Output& out) {
     const bool is_timed = since_ns != unknown_time && record.device_time_ns != unknown_time;
     travel.last_period_ns = is_timed ? record.device_time_ns - since_ns : 0;
     travel.last_step = step;
-    place_pending(out);
+    place_pending();
   }
   travel.counts += step;
   const bool has_position = record.encoder_position != unknown_position;
   travel.guessed_counts = has_position ? 0 : travel.guessed_counts + step;
   if (has_position)
     travel.position = record.encoder_position;
-  check_direction(record, out);
+  check_direction(record);
 }
 
-void Resampler::place_pending(Output& out) {
+void Resampler::place_pending() {
   if (pending_.empty())
     return;
   Travel& travel = *travel_;
@@ -188,7 +254,7 @@ void Resampler::place_pending(Output& out) {
     travel.sign = from_origin > 0 ? 1 : -1;
     grid_.set_counts_per_line(travel.sign * counts_per_line_);
     if (travel.sign < 0)
-      out.restart();
+      mark_break();
   }
 
   const double lines = travel.sign == 0 ? std::abs(from_origin) : travel.sign * from_origin;
@@ -197,34 +263,40 @@ void Resampler::place_pending(Output& out) {
     travel.standing_rows = 0;
   }
   if (lines == travel.furthest && travel.standing_rows++ < max_standing_rows)
-    grid_.add(pending_, lines, out);
+    grid_.add(pending_, lines, out_);
   else
     pending_.pop();
 }
 
 // Travel far back beyond the start means that the direction is wrong.
-void Resampler::check_direction(const LineRecord& record, Output& out) {
+void Resampler::check_direction(const LineRecord& record) {
   const double behind = -travel_->sign * travel_->counts / counts_per_line_;
   const double furthest = travel_->furthest;
   if (fixed_sign() == 0 && furthest < rollback_lines && !has_turned_) {
     if (behind > 8 * furthest) {
       has_turned_ = true;
-      warn_(
+      host_.warn(
           "The scene rolled back before it started, so the picture starts afresh. Set "
           "\"direction\" to keep its first lines.");
-      restart_travel(record, -travel_->sign, out);
+      restart_travel(record, -travel_->sign);
     }
   } else if (behind > rollback_lines) {
-    warn_once(warned_of_direction_,
-              "The scene has moved back beyond its start, and gives no lines until it returns. If "
-              "this is the way to scan, change \"direction\".");
+    host_.warn_once(
+        "The scene has moved back beyond its start, and gives no lines until it returns. If "
+        "this is the way to scan, change \"direction\".");
   }
 }
 
-void Resampler::interrupt(uint64_t lost, Output& out) {
-  place_pending(out);
-  grid_.drain(out);
+void Resampler::interrupt(uint64_t lost) {
+  drain();
   lost_rows_ = lost;
+  mark_break();
+}
+
+void Resampler::drain() {
+  place_pending();
+  grid_.drain(out_);
+  lost_rows_ = 0;
 }
 
 void Resampler::reset() {
@@ -234,9 +306,11 @@ void Resampler::reset() {
   has_turned_ = false;
 }
 
-void Resampler::warn_once(bool& warned, const std::string& message) {
-  if (!std::exchange(warned, true))
-    warn_(message);
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, ResampleSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<Resampler>(input, settings, links);
 }
 
 }  // namespace linescan

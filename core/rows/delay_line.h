@@ -24,6 +24,7 @@ class DelayLine {
   // Rows that must follow the current one before it is ready().
   size_t lookahead_rows() const { return lookahead_rows_; }
 
+  size_t reads() const { return reads_; }
   // Where new rows go.
   RowQueue<LineRecord>& rows() { return rows_; }
 

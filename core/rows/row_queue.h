@@ -5,25 +5,18 @@
 #include <cstddef>
 #include <cstring>
 #include <memory>
-#include <new>
 #include <utility>
 #include <vector>
 
+#include "core/kernels/aligned_vector.h"
+#include "core/lines.h"
+
 namespace linescan {
 
-inline constexpr size_t cache_line_bytes = 64;
-
-struct RowMemoryReleaser {
-  void operator()(std::byte* row) const {
-    ::operator delete (row, std::align_val_t{cache_line_bytes});
-  }
-};
-using RowMemory = std::unique_ptr<std::byte, RowMemoryReleaser>;
-
-// Starts on a cache line, so that no vector straddles two.
+// Starts on a cache line, and is not zeroed.
+using RowMemory = std::unique_ptr<std::byte, CacheLineAllocator<std::byte>>;
 inline RowMemory allocate_row(size_t bytes) {
-  return RowMemory(
-      static_cast<std::byte*>(::operator new (bytes, std::align_val_t{cache_line_bytes})));
+  return RowMemory(CacheLineAllocator<std::byte>().allocate(bytes));
 }
 
 // The rows that a stage still needs, oldest first, each with a label. A row can be borrowed from
@@ -56,6 +49,11 @@ class RowQueue {
       other.spare_.push_back(std::move(spare_.back()));
       spare_.pop_back();
     }
+  }
+
+  void reserve(size_t rows) {
+    while (spare_.size() < rows)
+      spare_.push_back(allocate_row(row_bytes_));
   }
 
   // Copies the borrowed rows.
@@ -123,6 +121,33 @@ class RowQueue {
   std::vector<RowMemory> spare_;
   size_t first_ = 0;
   size_t size_ = 0;
+};
+
+// Copies of the newest lines, up to a fixed count.
+class LineRing : public RowQueue<LineRecord> {
+ public:
+  LineRing(const LineFormat& format, size_t capacity)
+      : RowQueue(format.bytes()), format_(format), capacity_(capacity) {
+    check_block_size(format, capacity);
+    // A lack of memory shows before the scan, and not in its middle.
+    reserve(capacity);
+  }
+
+  size_t capacity() const { return capacity_; }
+  // One row; 0 is the oldest.
+  ConstLines operator[](size_t index) const { return {format_, row(index), 0, {&label(index), 1}}; }
+  // Takes one row. When the ring is full, it replaces the oldest.
+  void push(const ConstLines& line) {
+    if (capacity_ == 0)
+      return;
+    if (size() == capacity_)
+      pop();
+    std::memcpy(add(line.records[0]), line.data, format_.bytes());
+  }
+
+ private:
+  LineFormat format_;
+  size_t capacity_;
 };
 
 }  // namespace linescan

@@ -24,18 +24,10 @@ struct DieRegion {
   size_t die_count() const { return (end() + die_width - 1) / die_width; }
 };
 
-DieRegion find_die_region(const StreamFormat& input, unsigned die_width) {
-  const auto count = [&](Field<int> name, size_t absent, size_t most) -> size_t {
-    return std::clamp<int64_t>(input.description.get(name).value_or(absent), 0, most);
-  };
-  const size_t width = input.line.width;
-  DieRegion region{count(field::active_start, 0, width)};
-  region.pixels = count(field::active_width, width, width - region.first_column);
-  if (region.pixels == 0)
-    return {0, width, 0, width};
-  region.offset = count(field::offset_x, 0, max_width);
-  region.die_width = die_width > 0 ? die_width : count(field::die_width, 0, max_width);
-  region.may_be_part = input.description.get(field::offset_x).has_value();
+DieRegion find_die_region(const StreamInfo& input, unsigned die_width) {
+  DieRegion region{input.active_begin, input.active_width(), input.offset,
+                   die_width > 0 ? die_width : input.die_width,
+                   input.description.get(field::offset_x).has_value()};
   if (region.die_width == 0)
     region.die_width = region.end();
   if (die_width > 0 && !region.may_be_part && region.pixels % die_width != 0) {
@@ -130,11 +122,9 @@ void count_delays_from_earliest(std::vector<Die>& dies) {
 
 void describe_stitched(Description& description, const DieRegion& region, double offset,
                        size_t pixels) {
-  description.erase(field::die_width);
-  description.erase(field::die_gap);
+  description.erase(field::die_width, field::die_gap);
   // Both go by the column, and the columns have moved.
-  description.erase(field::taps);
-  description.erase(field::wavelengths);
+  description.erase(field::taps, field::wavelengths);
   description.add_correction(Correction::stitched);
   if (description.get(field::offset_x))
     description.set(field::offset_x, static_cast<int>(std::min<double>(offset, INT32_MAX)));
@@ -157,12 +147,12 @@ bool DieLayout::is_even() const {
   });
 }
 
-DieLayout lay_out_dies(const StreamFormat& input, const DieSettings& settings) {
+DieLayout lay_out_dies(const StreamInfo& input, const DieSettings& settings) {
   const DieRegion region = find_die_region(input, settings.die_width);
   const bool needs_dies = settings.gap.value_or(0) != 0 || !settings.gaps.empty() ||
                           !settings.line_offsets.empty() ||
                           settings.mirrored.find(',') != std::string::npos;
-  if (needs_dies && settings.die_width == 0 && input.description.get(field::die_width) <= 0) {
+  if (needs_dies && settings.die_width == 0 && input.die_width == 0) {
     throw Error(Error::Kind::settings, "The stream does not say how wide its dies are.",
                 "Set \"die-width\".");
   }

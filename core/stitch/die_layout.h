@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/description.h"
+#include "core/stream_info.h"
 
 namespace linescan {
 
@@ -49,6 +49,6 @@ struct DieLayout {
 };
 
 // Throws if the settings do not fit the line.
-DieLayout lay_out_dies(const StreamFormat& input, const DieSettings& settings);
+DieLayout lay_out_dies(const StreamInfo& input, const DieSettings& settings);
 
 }  // namespace linescan

@@ -3,12 +3,54 @@
 
 #include <cstring>
 
-namespace linescan {
+#include "core/rows/delay_line.h"
+#include "core/stitch/die_grid.h"
+#include "core/stitch/seam_matcher.h"
 
-Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings)
-    : format_(input.line),
+namespace linescan {
+namespace {
+
+class Stitcher : public Stage {
+ public:
+  Stitcher(const StreamFormat& input, const StitchSettings& settings, const StageLinks& links);
+
+  StageSetup configure(const BlockFormat& input) override;
+  void process(const ConstLines& in) override;
+  // What the matcher has learnt stays.
+  void drain() override;
+  void reset() override;
+
+ private:
+  void emit(bool ended);
+  LineRecord gather();
+  void hold(const LineRecord& record);
+  void release();
+  void write(const LineRecord& record);
+
+  LineFormat format_;
+  size_t pixel_bytes_;
+  DieLayout layout_;
+  // The dies, and after them the margins, which go with the die beside them.
+  std::vector<Die> parts_;
+  GeometryKernels kernels_;
+  DieGrid grid_;
+  DelayLine rows_;
+  std::optional<SeamMatcher> matcher_;
+  // Scene lines that wait for the first fit, so that the start of the picture is matched too.
+  RowQueue<LineRecord> unmatched_;
+  // Where each part of the current scene line is: in an input row, or in one of the rows below.
+  std::vector<const std::byte*> pixels_;
+  RowMemory delayed_;
+  RowMemory turned_;
+  RowMemory matched_;
+};
+
+Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings,
+                   const StageLinks& links)
+    : Stage(links),
+      format_(input.line),
       pixel_bytes_(format_.channels() * format_.sample_bytes()),
-      layout_(lay_out_dies(input, settings.dies)),
+      layout_(lay_out_dies(StreamInfo(input), settings.dies)),
       parts_(layout_.dies),
       kernels_(format_),
       grid_(layout_),
@@ -21,49 +63,49 @@ Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings)
     parts_.push_back({0, layout_.margin_before, false, layout_.dies.front().delay, 0});
   if (const size_t margin = layout_.margin_after; margin > 0) {
     parts_.push_back({format_.width - margin, margin, false, layout_.dies.back().delay,
-                      static_cast<double>(output().line.width - margin)});
+                      static_cast<double>(layout_.output.line.width - margin)});
   }
   pixels_.resize(parts_.size());
   std::vector<double> delays(parts_.size());
   for (size_t part = 0; part < parts_.size(); ++part)
-    delays[part] = parts_[part].delay / StreamInfo(input).reads;
+    delays[part] = parts_[part].delay / rows_.reads();
   rows_.set_delays(delays);
   if (settings.match_seams && layout_.dies.size() > 1)
     matcher_.emplace(input, layout_.dies, settings.max_step);
-  check_block_size(format_, held_rows());
 }
 
-size_t Stitcher::held_rows() const {
-  return rows_.lookahead_rows() + (matcher_ ? SeamMatcher::first_fit_lines - 1 : 0);
+StageSetup Stitcher::configure(const BlockFormat& input) {
+  const size_t held = rows_.lookahead_rows() + (matcher_ ? SeamMatcher::first_fit_lines - 1 : 0);
+  check_block_size(format_, held);
+  if (!matcher_ && layout_.is_even())
+    return {};
+  layout_.output.line_rate_hz = input.stream.line_rate_hz;
+  return {StageSetup::Work::process,
+          {layout_.output, input.height},
+          held > 0 ? held + input.height - 1.0 : 0};
 }
 
-void Stitcher::process(const ConstLines& in, RowSink& out) {
-  try {
-    for (size_t y = 0; y < in.rows(); ++y) {
-      rows_.rows().borrow(in.row(y).data(), in.records[y]);
-      emit(out, false);
-    }
-    rows_.rows().keep();
-  } catch (...) {
-    // The borrowed rows are about to go.
-    reset();
-    throw;
+void Stitcher::process(const ConstLines& in) {
+  for (size_t y = 0; y < in.rows(); ++y) {
+    rows_.rows().borrow(in.row(y).data(), in.records[y]);
+    emit(false);
   }
+  rows_.rows().keep();
 }
 
-void Stitcher::emit(RowSink& out, bool ended) {
+void Stitcher::emit(bool ended) {
   for (; rows_.ready(ended); rows_.advance()) {
     const LineRecord record = gather();
     const bool waits = matcher_ && !matcher_->has_fit();
     if (matcher_)
       matcher_->add(pixels_);
     if (!waits) {
-      write(record, out);
+      write(record);
       continue;
     }
     hold(record);
     if (matcher_->has_fit())
-      release(out);
+      release();
   }
 }
 
@@ -95,16 +137,16 @@ void Stitcher::hold(const LineRecord& record) {
   }
 }
 
-void Stitcher::release(RowSink& out) {
+void Stitcher::release() {
   for (; !unmatched_.empty(); unmatched_.pop()) {
     for (size_t index = 0; index < parts_.size(); ++index)
       pixels_[index] = unmatched_.row(0) + parts_[index].first_column * pixel_bytes_;
-    write(unmatched_.label(0), out);
+    write(unmatched_.label(0));
   }
   unmatched_ = RowQueue<LineRecord>(format_.bytes());
 }
 
-void Stitcher::write(const LineRecord& record, RowSink& out) {
+void Stitcher::write(const LineRecord& record) {
   const size_t dies = layout_.dies.size();
   for (size_t die = 0; matcher_ && die < dies; ++die) {
     const size_t first = parts_[die].first_column * format_.channels();
@@ -114,7 +156,7 @@ void Stitcher::write(const LineRecord& record, RowSink& out) {
                                parts_[die].pixels * format_.channels());
     pixels_[die] = matched;
   }
-  const std::span<std::byte> row = out.add_row(record);
+  const std::span<std::byte> row = out_.add_row(record);
   grid_.render(pixels_, row.data());
   for (size_t margin = dies; margin < parts_.size(); ++margin) {
     std::memcpy(&row[static_cast<size_t>(parts_[margin].position) * pixel_bytes_], pixels_[margin],
@@ -123,12 +165,12 @@ void Stitcher::write(const LineRecord& record, RowSink& out) {
   restore_alpha(format_, row);
 }
 
-void Stitcher::drain(RowSink& out) {
-  emit(out, true);
+void Stitcher::drain() {
+  emit(true);
   if (!unmatched_.empty()) {
     if (!matcher_->has_fit())
       matcher_->fit();
-    release(out);
+    release();
   }
   reset();
 }
@@ -136,6 +178,13 @@ void Stitcher::drain(RowSink& out) {
 void Stitcher::reset() {
   rows_.clear();
   unmatched_.clear();
+}
+
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, StitchSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<Stitcher>(input, settings, links);
 }
 
 }  // namespace linescan

@@ -86,22 +86,17 @@ double Canvas::write(const std::string& words, Point at, Align align, Ink ink) {
   return width;
 }
 
-void Canvas::copy_to(const Lines& picture) {
+void Canvas::copy_row(size_t y, std::span<uint8_t> rgb) const {
   check_context(context_.get());
   cairo_surface_t* const surface = cairo_get_target(context_.get());
   cairo_surface_flush(surface);
-  const size_t stride = cairo_image_surface_get_stride(surface);
-  const size_t width = picture.format.width;
-  for (size_t y = 0; y < picture.rows(); ++y) {
-    const auto* const words =
-        reinterpret_cast<const uint32_t*>(cairo_image_surface_get_data(surface) + y * stride);
-    uint8_t* const rgb = picture.row<uint8_t>(y).data();
-    for (size_t x = 0; x < width; ++x) {
-      const uint32_t word = words[x];
-      rgb[3 * x] = word >> 16;
-      rgb[3 * x + 1] = word >> 8;
-      rgb[3 * x + 2] = word;
-    }
+  const auto* const words = reinterpret_cast<const uint32_t*>(
+      cairo_image_surface_get_data(surface) + y * cairo_image_surface_get_stride(surface));
+  for (size_t x = 0; x < rgb.size() / 3; ++x) {
+    const uint32_t word = words[x];
+    rgb[3 * x] = word >> 16;
+    rgb[3 * x + 1] = word >> 8;
+    rgb[3 * x + 2] = word;
   }
 }
 

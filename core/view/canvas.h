@@ -50,8 +50,8 @@ class Canvas {
   double write(const std::string& words, Point at, Align align, Ink ink);
   double width_of(const std::string& words);
 
-  // Into RGB rows of the same size. Throws std::bad_alloc if drawing has failed.
-  void copy_to(const Lines& picture);
+  // As RGB. Throws std::bad_alloc if drawing has failed.
+  void copy_row(size_t y, std::span<uint8_t> rgb) const;
 
  private:
   void trace(std::span<const Point> path, Ink ink);

@@ -1,2 +1,3 @@
-core_sources += files('axis.cpp', 'canvas.cpp', 'level_range.cpp', 'plot.cpp', 'profile.cpp',
+core_sources += files('axis.cpp', 'canvas.cpp', 'level_range.cpp', 'levels.cpp', 'plot.cpp', 'plotter.cpp',
+  'profile.cpp',
   'tone_map.cpp')

@@ -75,14 +75,14 @@ Plot::Plot(const StreamFormat& stream, size_t width, size_t height)
   configure({});
 }
 
-void Plot::configure(const PlotOptions& options) {
+void Plot::configure(const PlotSettings& options) {
   options_ = options;
   saturation_ = stream_.saturation(options.saturation > 0 || options.bits == 0
                                        ? options.saturation
                                        : full_scale_of(stream_.line, options.bits));
 }
 
-void Plot::draw(const ConstLines& line, bool has_saturated, const Lines& picture) {
+const Canvas& Plot::draw(const ConstLines& line, bool has_saturated) {
   const LineRecord& record = line.records.front();
   profile_.measure(line, saturation_);
   // The best figure is held long enough to turn a lens through its focus and back.
@@ -103,7 +103,7 @@ void Plot::draw(const ConstLines& line, bool has_saturated, const Lines& picture
   }
   draw_saturation(levels);
   draw_figures(record, has_saturated, draw_focus());
-  canvas_.copy_to(picture);
+  return canvas_;
 }
 
 LevelAxis Plot::choose_levels(uint64_t pts_ns) {

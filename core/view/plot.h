@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "core/stream_info.h"
+#include "core/stage.h"
 #include "core/view/axis.h"
 #include "core/view/canvas.h"
 #include "core/view/profile.h"
@@ -10,21 +10,23 @@ namespace linescan {
 
 enum class PlotScale { full, automatic, logarithmic };
 
-struct PlotOptions {
+struct PlotSettings {
   PlotScale scale = PlotScale::full;
   unsigned bits = 0;      // at the bottom of the word; 0 for the whole word
   double saturation = 0;  // counts; 0 takes it from the stream
 };
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, PlotSettings& settings,
+                                  const StageLinks& links);
 
 // Draws a line's profile, with its axes and figures.
 class Plot {
  public:
   Plot(const StreamFormat& stream, size_t width, size_t height);
 
-  void configure(const PlotOptions& options);
-  // Draws the first row into RGB rows of the plot's size. `has_saturated` tells of the lines that
-  // were not drawn.
-  void draw(const ConstLines& line, bool has_saturated, const Lines& picture);
+  void configure(const PlotSettings& options);
+  // Draws the first row. `has_saturated` tells of the lines that were not drawn.
+  const Canvas& draw(const ConstLines& line, bool has_saturated);
   const Profile& profile() const { return profile_; }
 
  private:
@@ -40,7 +42,7 @@ class Plot {
   void draw_figures(const LineRecord& record, bool has_saturated, double right_limit);
 
   StreamInfo stream_;
-  PlotOptions options_;
+  PlotSettings options_;
   double saturation_ = 0;
   ColumnAxis columns_;
   Canvas canvas_;

@@ -7,7 +7,6 @@
 
 #include "core/error.h"
 #include "core/text.h"
-#include "gst/common/guard.h"
 
 namespace linescan {
 namespace {
@@ -145,14 +144,6 @@ CapsPtr make_caps(const BlockFormat& format, const GstCaps* like) {
                       buffers, seconds, nullptr);
   write_description(caps.get(), format.stream.description);
   return caps;
-}
-
-void add_pad_template(GstElementClass* element_class, GstPadDirection direction, const char* caps) {
-  connect_log();
-  const CapsPtr parsed(gst_caps_from_string(caps));
-  gst_element_class_add_pad_template(
-      element_class, gst_pad_template_new(direction == GST_PAD_SRC ? "src" : "sink", direction,
-                                          GST_PAD_ALWAYS, parsed.get()));
 }
 
 }  // namespace linescan

@@ -19,25 +19,10 @@
 
 namespace linescan {
 
-struct BlockFormat {
-  StreamFormat stream;
-  size_t height = 1;
-
-  size_t bytes() const { return stream.line.stride() * height; }
-  bool operator==(const BlockFormat&) const = default;
-};
-
-// Whether rows of one can follow rows of the other: only the height or the rate may differ.
-inline bool is_same_stream(const StreamFormat& a, const StreamFormat& b) {
-  return a.line == b.line && a.description == b.description;
-}
-
 // Throws if the caps are not lines, or are beyond the limits.
 BlockFormat parse_caps(const GstCaps* caps);
 
 // The frame rate counts buffers. Other fields are taken from `like`, if it has the same pixels.
 CapsPtr make_caps(const BlockFormat& format, const GstCaps* like = nullptr);
-
-void add_pad_template(GstElementClass* element_class, GstPadDirection direction, const char* caps);
 
 }  // namespace linescan

@@ -115,8 +115,4 @@ void post_warning(GstElement* element, const std::string& message) {
        message.c_str());
 }
 
-WarningHandler warning_handler(GstElement* element) {
-  return [element](const std::string& message) { post_warning(element, message); };
-}
-
 }  // namespace linescan

@@ -29,7 +29,5 @@ bool guard(GstElement* element, Work&& work) noexcept {
 }
 
 void post_warning(GstElement* element, const std::string& message);
-// The element must outlive the handler.
-WarningHandler warning_handler(GstElement* element);
 
 }  // namespace linescan

@@ -74,15 +74,15 @@ void clear_row_ends(const Lines& lines) {
 }
 
 MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
-                         GstMapFlags access)
+                         size_t rows, GstMapFlags access)
     : buffer_(buffer) {
   const Layout layout = layout_of(buffer, format);
   const size_t size = gst_buffer_get_size(buffer);
-  const size_t needed = layout.stride * (records.size() - 1) + format.bytes();
+  const size_t needed = layout.stride * (rows - 1) + format.bytes();
   if (layout.stride < format.bytes() || layout.offset > size || size - layout.offset < needed) {
     throw Error(Error::Kind::format,
                 text("A buffer of ", size, " bytes with a stride of ", layout.stride,
-                     " cannot hold ", records.size(), " rows of ", format.bytes(), " bytes."),
+                     " cannot hold ", rows, " rows of ", format.bytes(), " bytes."),
                 "Correct the caps, pad each row to 4 bytes, or give the stride in a GstVideoMeta.");
   }
   // Going straight to a sole memory saves its reference counting, which shows in single lines.
@@ -159,7 +159,7 @@ void write_meta(GstBuffer* buffer, std::span<const LineRecord> records) {
 
 void stamp(GstBuffer* buffer, std::span<const LineRecord> records) {
   write_meta(buffer, records);
-  while (records.size() > 1 && (records.back().flags & LineRecord::padding))
+  while (records.size() > 1 && records.back().is_padding())
     records = records.first(records.size() - 1);
   const LineRecord& first = records.front();
   const LineRecord& last = records.back();
@@ -170,14 +170,6 @@ void stamp(GstBuffer* buffer, std::span<const LineRecord> records) {
       timed ? last.pts_ns + last.duration_ns - first.pts_ns : GST_CLOCK_TIME_NONE;
   GST_BUFFER_OFFSET(buffer) = first.line_number;
   GST_BUFFER_OFFSET_END(buffer) = last.line_number + 1;
-}
-
-void pad_lines(const Lines& lines, size_t first_padding) {
-  for (size_t row = first_padding; row < lines.rows(); ++row) {
-    fill_black(lines.format, lines.row(row));
-    lines.records[row] = {.line_number = row > 0 ? lines.records[row - 1].line_number + 1 : 0,
-                          .flags = LineRecord::padding};
-  }
 }
 
 }  // namespace linescan

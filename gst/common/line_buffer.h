@@ -18,7 +18,11 @@ void clear_row_ends(const Lines& lines);
 class MappedLines {
  public:
   MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
-              GstMapFlags access);
+              GstMapFlags access)
+      : MappedLines(buffer, format, records, records.size(), access) {}
+  // To write rows whose records are yet to come.
+  MappedLines(GstBuffer* buffer, const LineFormat& format, size_t rows)
+      : MappedLines(buffer, format, {}, rows, GST_MAP_WRITE) {}
   ~MappedLines();
   MappedLines(const MappedLines&) = delete;
   MappedLines& operator=(const MappedLines&) = delete;
@@ -28,6 +32,8 @@ class MappedLines {
   bool is_aligned() const;
 
  private:
+  MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
+              size_t rows, GstMapFlags access);
   void unmap();
 
   GstBuffer* buffer_;
@@ -47,8 +53,5 @@ void write_meta(GstBuffer* buffer, std::span<const LineRecord> records);
 
 // Writes the meta, and the timestamp, duration and offsets that follow from the records.
 void stamp(GstBuffer* buffer, std::span<const LineRecord> records);
-
-// Makes the rows from `first_padding` on black, and flags and numbers their records.
-void pad_lines(const Lines& lines, size_t first_padding);
 
 }  // namespace linescan

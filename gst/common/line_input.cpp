@@ -8,10 +8,6 @@
 namespace linescan {
 namespace {
 
-bool is_padding(const LineRecord& record) {
-  return record.flags & LineRecord::padding;
-}
-
 // Device times place the rows more exactly than equal shares, if they are all there and in order.
 // The difference is signed, so that the clock may wrap.
 bool has_device_times(std::span<const LineRecord> records) {
@@ -59,7 +55,7 @@ void LineInput::count_lines(GstBuffer* buffer, uint64_t duration_ns) {
 
 void LineInput::share_out_time(uint64_t pts_ns, uint64_t duration_ns) {
   std::span<LineRecord> rows = records_;
-  while (rows.size() > 1 && is_padding(rows.back()))
+  while (rows.size() > 1 && rows.back().is_padding())
     rows = rows.first(rows.size() - 1);
   rows.front().pts_ns = pts_ns;
   const bool by_device = has_device_times(rows);
@@ -78,7 +74,7 @@ void LineInput::share_out_time(uint64_t pts_ns, uint64_t duration_ns) {
 void LineInput::find_runs(bool discont) {
   runs_.clear();
   for (size_t row = 0; row < records_.size(); ++row) {
-    if (is_padding(records_[row]))
+    if (records_[row].is_padding())
       continue;
     // The difference is signed, so that a counter that wraps is no loss and a restart no huge one.
     const uint64_t line = records_[row].line_number;

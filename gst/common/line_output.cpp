@@ -4,175 +4,246 @@
 #include <new>
 #include <utility>
 
-#include "core/error.h"
 #include "core/text.h"
-#include "gst/common/line_pool.h"
 
 namespace linescan {
 
-LineOutput::~LineOutput() {
-  stop();
+void LineOutput::set_format(const BlockFormat& format) {
+  check_block_size(format.stream.line, format.height);
+  if (!is_same_stream(format.stream, state_.format.stream)) {
+    end_block({});
+    discard_block();
+    state_.row_bytes = format.stream.line.bytes();
+    state_.spare_row = LineBlock(format.stream.line, 1);
+  }
+  state_.format = format;
+  state_.caps_current = false;
+  if (format.height > 0 && !state_.has_block)
+    require(format);
 }
 
-void LineOutput::set_format(const BlockFormat& format, GstCaps* like) {
-  check_block_size(format.stream.line, format.height);
-  if (!is_same_stream(format.stream, format_.stream)) {
-    end_block();
-    spare_row_ = LineBlock(format.stream.line, 1);
+void LineOutput::send_caps(GstCaps* caps) {
+  const CapsPtr current(gst_pad_get_current_caps(pad_));
+  if (!current || !gst_caps_is_equal(caps, current.get())) {
+    LINESCAN_ELEMENT_LOG(element_, DEBUG, "sending %" GST_PTR_FORMAT, caps);
+    // If this fails, the next push says why.
+    gst_pad_push_event(pad_, gst_event_new_caps(caps));
   }
-  format_ = format;
-  like_.reset(like ? gst_caps_ref(like) : nullptr);
-  caps_current_ = false;
-  if (format.height > 0 && !block_)
-    require(format_);
+  if (after_caps_)
+    after_caps_();
 }
 
 bool LineOutput::announce(const BlockFormat& format) {
-  const CapsPtr caps = make_caps(format, like_.get());
+  const CapsPtr caps = make_caps(format, state_.like.get());
   const CapsPtr current(gst_pad_get_current_caps(pad_));
   if (!current || !gst_caps_is_equal(caps.get(), current.get())) {
-    if (!gst_pad_peer_query_accept_caps(pad_, caps.get()))
+    if (!gst_pad_peer_query_accept_caps(pad_, caps.get())) {
+      LINESCAN_ELEMENT_LOG(element_, DEBUG, "downstream refuses %" GST_PTR_FORMAT, caps.get());
       return false;
-    // If this fails, the next push says why.
-    gst_pad_push_event(pad_, gst_event_new_caps(caps.get()));
-    if (after_caps_)
-      after_caps_();
+    }
+    send_caps(caps.get());
   }
-  caps_current_ = format == format_;
+  state_.caps_current = format == state_.format;
   return true;
 }
 
 void LineOutput::require(const BlockFormat& format) {
-  if (announce(format))
+  if (announce(format) || GST_PAD_IS_FLUSHING(pad_))
     return;
   const CapsPtr caps =
       make_caps({{format.stream.line, {}, format.stream.line_rate_hz}, format.height});
   throw Error(Error::Kind::format,
               text("The next element does not accept ",
                    StringPtr(gst_caps_to_string(caps.get())).get(), "."),
-              "Loosen the caps after this element, or put linelevels or videoconvert there.");
+              "Loosen its caps, set lines-per-buffer to their height, or put linelevels or "
+              "videoconvert before it.");
+}
+
+CapsPtr LineOutput::allowed_caps() const {
+  return CapsPtr(gst_pad_peer_query_caps(pad_, CapsPtr(gst_pad_get_pad_template_caps(pad_)).get()));
+}
+
+bool LineOutput::accepts(PixelFormat pixels) const {
+  const CapsPtr wanted = make_caps({{{pixels, 1}}});
+  gst_structure_remove_fields(gst_caps_get_structure(wanted.get(), 0), "width", "height",
+                              "framerate", "pixel-aspect-ratio", nullptr);
+  return gst_caps_can_intersect(allowed_caps().get(), wanted.get());
+}
+
+size_t LineOutput::nearest(const char* field, size_t wanted) const {
+  const CapsPtr allowed(gst_caps_make_writable(allowed_caps().release()));
+  int size = static_cast<int>(wanted);
+  if (!gst_caps_is_empty(allowed.get())) {
+    gst_structure_fixate_field_nearest_int(gst_caps_get_structure(allowed.get(), 0), field, size);
+    gst_structure_get_int(gst_caps_get_structure(allowed.get(), 0), field, &size);
+  }
+  return size;
+}
+
+double LineOutput::nearest_frame_rate_hz(double wanted) const {
+  const CapsPtr allowed(gst_caps_make_writable(allowed_caps().release()));
+  if (gst_caps_is_empty(allowed.get()) || wanted >= G_MAXINT)
+    return wanted;
+  GstStructure* const fields = gst_caps_get_structure(allowed.get(), 0);
+  std::pair<int, int> asked;
+  gst_util_double_to_fraction(wanted, &asked.first, &asked.second);
+  gst_structure_fixate_field_nearest_fraction(fields, "framerate", asked.first, asked.second);
+  std::pair given = asked;
+  gst_structure_get_fraction(fields, "framerate", &given.first, &given.second);
+  return given == asked ? wanted : static_cast<double>(given.first) / given.second;
+}
+
+GstBufferPool* LineOutput::choose_pool(GstQuery* allocation) {
+  state_.pool.reset();
+  state_.pool = linescan::choose_pool(allocation, state_.format.bytes());
+  state_.pool_format.emplace(state_.format.stream.line, state_.format.height);
+  LINESCAN_ELEMENT_LOG(element_, DEBUG, "buffers of %zu bytes come from %" GST_PTR_FORMAT,
+                       state_.format.bytes(), state_.pool.get());
+  return state_.pool.get();
 }
 
 BufferPtr LineOutput::acquire() {
-  if (!caps_current_)
-    require(format_);
-  const std::pair wanted(format_.stream.line, format_.height);
-  if (pool_format_ != wanted) {
-    release_pool();
-    const CapsPtr caps = make_caps(format_, like_.get());
-    const QueryPtr query(gst_query_new_allocation(caps.get(), TRUE));
+  const BlockFormat& format = state_.format;
+  if (!state_.caps_current)
+    require(format);
+  if (state_.pool_format != std::pair(format.stream.line, format.height)) {
+    state_.pool.reset();
+    const QueryPtr query(
+        gst_query_new_allocation(make_caps(format, state_.like.get()).get(), TRUE));
     gst_pad_peer_query(pad_, query.get());
-    pool_ = choose_pool(query.get(), format_.bytes());
-    if (!gst_buffer_pool_set_active(pool_.get(), TRUE))
-      throw std::bad_alloc();
-    pool_format_ = wanted;
+    choose_pool(query.get());
   }
-  GstBuffer* buffer = nullptr;
-  const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &buffer, nullptr);
-  if (flow == GST_FLOW_ERROR)
-    throw std::bad_alloc();
-  if (flow != GST_FLOW_OK)
-    flow_ = flow;
-  return BufferPtr(buffer);
+  BufferPtr buffer = acquire_from(state_.pool.get());
+  if (!buffer)
+    state_.flow = GST_FLOW_FLUSHING;
+  return buffer;
 }
 
 void LineOutput::begin_block() {
-  BufferPtr buffer = acquire();
-  if (!buffer)
-    return;
-  records_.resize(format_.height);
-  mapped_.emplace(buffer.get(), format_.stream.line, records_, GST_MAP_WRITE);
-  block_ = std::move(buffer);
+  state_.block_height = state_.format.height;
+  if (state_.block_height > 0) {
+    BufferPtr buffer = acquire();
+    if (!buffer)
+      return;
+    mapped_.emplace(buffer.get(), state_.format.stream.line, state_.block_height);
+    block_ = std::move(buffer);
+  }
+  state_.has_block = true;
+}
+
+Lines LineOutput::next_row() {
+  if (is_full())
+    end_block({});
+  if (!state_.has_block)
+    begin_block();
+  if (!state_.has_block)
+    return state_.spare_row.lines();
+  if (records_.size() == filled_)
+    records_.emplace_back();
+  const LineFormat& line = state_.format.stream.line;
+  const size_t stride = mapped_ ? mapped_->lines().stride : line.stride();
+  std::byte* const data =
+      mapped_ ? mapped_->lines().data + filled_ * stride : state_.growing.row(filled_, stride);
+  const Lines row{line, data, stride, {&records_[filled_], 1}};
+  if (stride != state_.row_bytes && stride == line.stride())
+    clear_row_ends(row);
+  return row;
 }
 
 std::span<std::byte> LineOutput::add_row(const LineRecord& record) {
-  if (block_ && filled_ == records_.size())
-    pad_block();
-  if (!block_)
-    begin_block();
-  if (!block_)
-    return spare_row_.lines().row(0);
-  records_[filled_] = record;
-  return mapped_->lines().row(filled_++);
+  const Lines row = next_row();
+  row.records[0] = record;
+  keep_row();
+  return {row.data, state_.row_bytes};
 }
 
-void LineOutput::end_block() {
-  if (!block_)
-    return;
-  if (filled_ == records_.size() || !announce({format_.stream, filled_})) {
-    pad_block();
-    return;
+// Leaves the pad with the caps of the buffer that it returns.
+BufferPtr LineOutput::finish_block(bool may_shorten) {
+  const StreamFormat& stream = state_.format.stream;
+  if (!mapped_) {
+    require({stream, filled_});
+    return state_.growing.take(filled_ * stream.line.stride());
   }
-  // The pool's buffer may carry a GstVideoMeta or memory that is tied to the full height.
-  const std::span<LineRecord> records = std::span(records_).first(filled_);
-  BufferPtr buffer = allocate_buffer(format_.stream.line.stride() * filled_);
-  copy_lines(mapped_->lines().slice(0, filled_),
-             MappedLines(buffer.get(), format_.stream.line, records, GST_MAP_WRITE).lines());
+  if (!is_full() && may_shorten && announce({stream, filled_})) {
+    // The pool's buffer may carry a GstVideoMeta or memory that is tied to the full height.
+    Lines rows = mapped_->lines();
+    rows.records = std::span(records_).first(filled_);
+    BufferPtr buffer = allocate_buffer(stream.line.stride() * filled_);
+    copy_lines(rows, MappedLines(buffer.get(), stream.line, rows.records, GST_MAP_WRITE).lines());
+    return buffer;
+  }
+  while (!is_full())
+    add_padding();
+  mapped_.reset();
+  return std::move(block_);
+}
+
+void LineOutput::add_padding() {
+  const uint64_t number = filled_ > 0 && !is_full() ? records_[filled_ - 1].line_number + 1 : 0;
+  fill_black(state_.format.stream.line,
+             add_row({.line_number = number, .flags = LineRecord::padding}));
+}
+
+void LineOutput::end_block(const BlockEnd& end) {
+  state_.discont = state_.discont || end.after_break;
+  if (end.if_short == BlockEnd::IfShort::discard && !is_full()) {
+    discard_block();
+    state_.discont = true;
+  }
+  if (filled_ == 0)
+    return;
+  BufferPtr buffer = finish_block(end.if_short == BlockEnd::IfShort::shorten);
+  stamp(buffer.get(), records());
+  if (end.time_ns)
+    std::tie(GST_BUFFER_PTS(buffer.get()), GST_BUFFER_DURATION(buffer.get())) = *end.time_ns;
   discard_block();
-  stamp(buffer.get(), records);
   send(std::move(buffer));
 }
 
-void LineOutput::pad_block() {
-  if (!block_)
-    return;
-  pad_lines(mapped_->lines(), filled_);
-  mapped_.reset();
-  filled_ = 0;
-  BufferPtr buffer = std::move(block_);
-  stamp(buffer.get(), records_);
-  // The caps were sent when the block began, and nothing has been sent since.
-  send(std::move(buffer));
+void LineOutput::mark_break() {
+  end_block({});
+  state_.discont = true;
 }
 
 void LineOutput::discard_block() {
   mapped_.reset();
   block_.reset();
   filled_ = 0;
-}
-
-void LineOutput::push_block(BufferPtr buffer, std::span<const LineRecord> records) {
-  end_block();
-  require({format_.stream, records.size()});
-  stamp(buffer.get(), records);
-  send(std::move(buffer));
+  state_.has_block = false;
 }
 
 void LineOutput::push(BufferPtr buffer) {
-  end_block();
-  if (!caps_current_)
-    require(format_);
+  if (!state_.caps_current)
+    require(state_.format);
   send(std::move(buffer));
 }
 
 void LineOutput::send(BufferPtr buffer) {
-  if (std::exchange(discont_, false))
+  if (std::exchange(state_.discont, false))
     GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
-  if (flow_ == GST_FLOW_OK || flow_ == GST_FLOW_NOT_LINKED)
-    flow_ = gst_pad_push(pad_, buffer.release());
+  LINESCAN_ELEMENT_LOG(element_, LOG, "sending %" GST_PTR_FORMAT, buffer.get());
+  if (deliver_)
+    deliver_(std::move(buffer));
+  else if (state_.flow == GST_FLOW_OK || state_.flow == GST_FLOW_NOT_LINKED)
+    state_.flow = gst_pad_push(pad_, buffer.release());
 }
 
 GstFlowReturn LineOutput::commit() {
-  if (block_ && filled_ == records_.size())
-    pad_block();
-  return std::exchange(flow_, GST_FLOW_OK);
+  if (is_full())
+    end_block({});
+  return std::exchange(state_.flow, GST_FLOW_OK);
 }
 
-void LineOutput::release_pool() {
-  if (pool_)
-    gst_buffer_pool_set_active(pool_.get(), FALSE);
-  pool_.reset();
-  pool_format_.reset();
+void LineOutput::reset() {
+  discard_block();
+  state_.discont = true;
+  state_.flow = GST_FLOW_OK;
 }
 
 void LineOutput::stop() {
   discard_block();
-  release_pool();
-  format_ = {};
-  like_.reset();
-  caps_current_ = false;
-  discont_ = true;
-  flow_ = GST_FLOW_OK;
+  state_ = {};
+  records_ = {};
 }
 
 }  // namespace linescan

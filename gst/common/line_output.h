@@ -1,81 +1,110 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The sending side of an element: gathers rows into pooled buffers, and keeps the caps true to each
-// buffer's height. Use it only with the stream lock held.
+// The one way in which lines leave an element: it fills buffers with rows, shortens or pads them,
+// stamps them, and keeps the caps true to each one's height. Use it with the stream lock held.
 #pragma once
 
-#include <gst/gst.h>
-
 #include <functional>
-#include <optional>
-#include <vector>
 
-#include "gst/common/caps.h"
+#include "core/stage.h"
+#include "gst/common/element.h"
 #include "gst/common/line_buffer.h"
+#include "gst/common/line_pool.h"
 
 namespace linescan {
 
-class LineOutput : public RowSink {
+class LineOutput final : public RowSink {
  public:
-  // `after_caps` is called whenever caps have been sent.
-  explicit LineOutput(GstPad* src_pad, std::function<void()> after_caps = {})
-      : pad_(src_pad), after_caps_(std::move(after_caps)) {}
-  ~LineOutput() override;
+  // `after_caps` is called whenever caps have been sent. A source gives `deliver`, which takes the
+  // buffers in place of the pad.
+  LineOutput(const Element& element, GstPad* src_pad, std::function<void()> after_caps = {},
+             std::function<void(BufferPtr)> deliver = {})
+      : element_(element),
+        pad_(src_pad),
+        after_caps_(std::move(after_caps)),
+        deliver_(std::move(deliver)) {}
 
-  // Sends the caps, unless the height is 0, which leaves them to push_block(). Another stream ends
-  // the block being filled; another height or rate starts with the next block.
-  void set_format(const BlockFormat& format, GstCaps* like = nullptr);
+  // The caps get the fields that a BlockFormat does not hold from `like`.
+  void copy_other_fields(GstCaps* like) { state_.like.reset(gst_caps_ref(like)); }
+  // Sends the caps, unless the height is 0. Another stream ends the block being filled; another
+  // height or rate starts with the next block.
+  void set_format(const BlockFormat& format) override;
+  // For buffers that bypass this class. Caps equal to the current ones are not sent again.
+  void send_caps(GstCaps* caps);
+
+  bool accepts(PixelFormat pixels) const override;
+  size_t nearest_width(size_t wanted) const override { return nearest("width", wanted); }
+  size_t nearest_height(size_t wanted) const override { return nearest("height", wanted); }
+  double nearest_frame_rate_hz(double wanted) const override;
 
   // A block goes downstream when it is full and the next row or commit() comes.
   std::span<std::byte> add_row(const LineRecord& record) override;
-  size_t pending_rows() const { return filled_; }
-  // Sends the pending rows as a shorter buffer. Pads them if downstream insists on the height.
-  void end_block();
-  // Sends the pending rows at full height, with padding.
-  void pad_block();
-  void discard_block();
+  // The same in two steps, for a row that may not come. Without a block(), rows are thrown away.
+  Lines next_row();
+  void keep_row() { filled_ += state_.has_block ? 1 : 0; }
+  // A black row, flagged as padding.
+  void add_padding();
+  // The block being filled, if it is the pool's, and the records of its rows.
+  GstBuffer* block() const { return block_.get(); }
+  std::span<const LineRecord> records() const { return std::span(records_).first(filled_); }
+  bool is_full() const { return filled_ > 0 && filled_ == state_.block_height; }
+  // A short block is padded anyway if downstream insists on the height.
+  void end_block(const BlockEnd& end) override;
+  void mark_break() override;
 
-  // Sends rows that the caller has gathered at the default stride, with caps for their count.
-  void push_block(BufferPtr buffer, std::span<const LineRecord> records);
   // A buffer of the format's size from the pool, for push(). Null when flushing.
   BufferPtr acquire();
-  // Sends a finished buffer of the format's size.
   void push(BufferPtr buffer);
+  // Takes the pool that an answered allocation query offers, or else makes one.
+  GstBufferPool* choose_pool(GstQuery* allocation);
+  // The next block asks downstream for a pool again.
+  void renew_pool() { state_.pool_format.reset(); }
 
-  // The next buffer is flagged DISCONT.
-  void mark_discont() { discont_ = true; }
   // Sends a full block, and returns how downstream has answered since the last commit().
   GstFlowReturn commit();
-  // The next block asks downstream for a pool again.
-  void renew_pool() { pool_format_.reset(); }
-  // Forgets the caps and frees the pool.
+  // Drops the block being filled. The next is flagged DISCONT.
+  void reset();
+  // Also forgets the caps, and frees the memory.
   void stop();
 
  private:
+  struct State {
+    BlockFormat format;
+    size_t row_bytes = 0;
+    CapsPtr like;
+    // Whether the pad's caps are those of `format`, which spares comparing them for each buffer.
+    bool caps_current = false;
+    PoolPtr pool;
+    std::optional<std::pair<LineFormat, size_t>> pool_format;
+    // For a height of 0.
+    GrowingMemory growing;
+    bool has_block = false;
+    size_t block_height = 0;
+    // Takes the rows that have nowhere to go while downstream is flushing.
+    LineBlock spare_row;
+    bool discont = true;
+    GstFlowReturn flow = GST_FLOW_OK;
+  };
+
+  CapsPtr allowed_caps() const;
+  size_t nearest(const char* field, size_t wanted) const;
   bool announce(const BlockFormat& format);
   void require(const BlockFormat& format);
   void begin_block();
+  BufferPtr finish_block(bool may_shorten);
+  void discard_block();
   void send(BufferPtr buffer);
-  void release_pool();
 
+  const Element& element_;
   GstPad* pad_;
   std::function<void()> after_caps_;
-  BlockFormat format_;
-  CapsPtr like_;
-  // Whether the pad's caps are those of `format_`, which spares comparing them for each buffer.
-  bool caps_current_ = false;
-
-  ObjectPtr<GstBufferPool> pool_;
-  std::optional<std::pair<LineFormat, size_t>> pool_format_;
+  std::function<void(BufferPtr)> deliver_;
+  State state_;
 
   BufferPtr block_;
   std::optional<MappedLines> mapped_;
+  // It grows as rows come, so that a height alone takes up no memory.
   std::vector<LineRecord> records_;
   size_t filled_ = 0;
-  // Takes the rows that have nowhere to go while downstream is flushing.
-  LineBlock spare_row_;
-
-  bool discont_ = true;
-  GstFlowReturn flow_ = GST_FLOW_OK;
 };
 
 }  // namespace linescan

@@ -4,8 +4,10 @@
 #include <gst/video/gstvideometa.h>
 #include <gst/video/gstvideopool.h>
 
-#include <cstdlib>
+#include <algorithm>
 #include <new>
+
+#include "core/kernels/aligned_vector.h"
 
 struct GstLinePool {
   GstBufferPool parent;
@@ -21,10 +23,8 @@ G_DEFINE_TYPE(GstLinePool, gst_line_pool, GST_TYPE_BUFFER_POOL)
 namespace linescan {
 namespace {
 
-constexpr size_t cache_line = 64;
-
 GstBuffer* try_allocate(size_t bytes) {
-  void* const data = std::aligned_alloc(cache_line, GST_ROUND_UP_N(bytes, cache_line));
+  void* const data = std::aligned_alloc(cache_line_bytes, GST_ROUND_UP_N(bytes, cache_line_bytes));
   return data ? gst_buffer_new_wrapped_full({}, data, bytes, 0, bytes, data, std::free) : nullptr;
 }
 
@@ -45,7 +45,11 @@ bool configure(GstBufferPool* pool, GstCaps* caps, size_t bytes, unsigned min_bu
   gst_buffer_pool_config_set_params(config, caps, bytes, min_buffers, max_buffers);
   if (with_video_meta)
     gst_buffer_pool_config_add_option(config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  return gst_buffer_pool_set_config(pool, config);
+  if (!gst_buffer_pool_set_config(pool, config))
+    return false;
+  if (!gst_buffer_pool_set_active(pool, TRUE))
+    throw std::bad_alloc();
+  return true;
 }
 
 }  // namespace
@@ -57,14 +61,19 @@ BufferPtr allocate_buffer(size_t bytes) {
   return buffer;
 }
 
-ObjectPtr<GstBufferPool> make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers) {
-  ObjectPtr<GstBufferPool> pool(
+void release_pool(GstBufferPool* pool) {
+  gst_buffer_pool_set_active(pool, FALSE);
+  gst_object_unref(pool);
+}
+
+PoolPtr make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers) {
+  PoolPtr pool(
       GST_BUFFER_POOL(gst_object_ref_sink(g_object_new(gst_line_pool_get_type(), nullptr))));
   configure(pool.get(), caps, bytes, 0, max_buffers, false);
   return pool;
 }
 
-ObjectPtr<GstBufferPool> choose_pool(GstQuery* allocation, size_t bytes) {
+PoolPtr choose_pool(GstQuery* allocation, size_t bytes) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(allocation, &caps, nullptr);
   GstBufferPool* offered = nullptr;
@@ -79,8 +88,43 @@ ObjectPtr<GstBufferPool> choose_pool(GstQuery* allocation, size_t bytes) {
       gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr);
   if (pool &&
       configure(offered, caps, MAX(bytes, size), min_buffers, max_buffers, reads_video_meta))
-    return pool;
+    return PoolPtr(pool.release());
   return make_line_pool(caps, bytes);
+}
+
+BufferPtr acquire_from(GstBufferPool* pool) {
+  GstBuffer* buffer = nullptr;
+  if (gst_buffer_pool_acquire_buffer(pool, &buffer, nullptr) == GST_FLOW_ERROR)
+    throw std::bad_alloc();
+  return BufferPtr(buffer);
+}
+
+std::byte* GrowingMemory::row(size_t index, size_t stride) {
+  if (!block_)
+    block_.reset(static_cast<Block*>(g_async_queue_try_pop(spares_.get())));
+  if (!block_)
+    block_ = std::make_unique<Block>();
+  if (const size_t needed = (index + 1) * stride; block_->capacity < needed) {
+    // Large blocks grow by remapping their pages, so the rows in them are not copied again.
+    const size_t capacity = std::max(needed, std::min(2 * needed, max_block_bytes));
+    void* const old = block_->data.release();
+    void* const grown = std::realloc(old, capacity);
+    block_->data.reset(static_cast<std::byte*>(grown ? grown : old));
+    if (!grown)
+      throw std::bad_alloc();
+    block_->capacity = capacity;
+  }
+  return block_->data.get() + index * stride;
+}
+
+BufferPtr GrowingMemory::take(size_t bytes) {
+  Block* const block = block_.release();
+  block->home.reset(g_async_queue_ref(spares_.get()));
+  return BufferPtr(gst_buffer_new_wrapped_full(
+      {}, block->data.get(), bytes, 0, bytes, block, [](gpointer released) {
+        const Spares home = std::move(static_cast<Block*>(released)->home);
+        g_async_queue_push(home.get(), released);
+      }));
 }
 
 bool propose_allocation(GstQuery* allocation) {
@@ -88,7 +132,7 @@ bool propose_allocation(GstQuery* allocation) {
   gst_query_add_allocation_meta(allocation, GST_LINE_SCAN_META_API_TYPE, nullptr);
   GstAllocationParams params;
   gst_allocation_params_init(&params);
-  params.align = cache_line - 1;
+  params.align = cache_line_bytes - 1;
   gst_query_add_allocation_param(allocation, nullptr, &params);
   return true;
 }

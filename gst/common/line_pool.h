@@ -2,6 +2,8 @@
 // Memory for lines. GStreamer's own allocator aborts when memory runs out; these report it.
 #pragma once
 
+#include <cstdlib>
+
 #include "gst/common/caps.h"
 #include "gst/common/owners.h"
 
@@ -10,11 +12,38 @@ namespace linescan {
 // Aligned to a cache line. Throws std::bad_alloc.
 BufferPtr allocate_buffer(size_t bytes);
 
-// A configured pool that is not yet active. `max_buffers` is 0 for no limit.
-ObjectPtr<GstBufferPool> make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers = 0);
+// A pool is deactivated when it is dropped.
+void release_pool(GstBufferPool* pool);
+using PoolPtr = std::unique_ptr<GstBufferPool, Releaser<release_pool>>;
 
-// The pool that downstream offers in an answered allocation query, configured, or else our own.
-ObjectPtr<GstBufferPool> choose_pool(GstQuery* allocation, size_t bytes);
+PoolPtr make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers = 0);
+// The pool that downstream offers in an answered allocation query, or else our own. Both come
+// active. Throws std::bad_alloc.
+PoolPtr choose_pool(GstQuery* allocation, size_t bytes);
+// Null when flushing. Throws std::bad_alloc.
+BufferPtr acquire_from(GstBufferPool* pool);
+
+// Memory for frames whose height is known only at their end. A GstBufferPool has one size, which
+// would have to be the limit's. Here each block grows as needed, and is used again at that size.
+class GrowingMemory {
+ public:
+  // Earlier rows keep their content, but may move. Throws std::bad_alloc.
+  std::byte* row(size_t index, size_t stride);
+  // Gives away at least one row.
+  BufferPtr take(size_t bytes);
+
+ private:
+  using Spares = std::unique_ptr<GAsyncQueue, Releaser<g_async_queue_unref>>;
+  struct Block {
+    std::unique_ptr<std::byte, Releaser<std::free>> data;
+    size_t capacity = 0;
+    // Set while a buffer has the block, which may outlive the element.
+    Spares home;
+  };
+
+  Spares spares_{g_async_queue_new_full([](gpointer block) { delete static_cast<Block*>(block); })};
+  std::unique_ptr<Block> block_;
+};
 
 // Answers upstream's allocation query for an element that reads lines at any stride.
 bool propose_allocation(GstQuery* allocation);

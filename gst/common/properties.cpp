@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "core/text.h"
-#include "gst/common/guard.h"
+#include "gst/common/element.h"
 
 namespace linescan::detail {
 namespace {
@@ -15,11 +15,6 @@ GQuark accessors_quark() {
 
 const Accessors& accessors_of(GParamSpec* spec) {
   return *static_cast<const Accessors*>(g_param_spec_get_qdata(spec, accessors_quark()));
-}
-
-GParamFlags flags_of(const PropertyName& name) {
-  return static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-                                  static_cast<int>(name.until));
 }
 
 bool is_streaming(GstElement* element) {
@@ -33,6 +28,8 @@ void set_property(GObject* object, guint /*id*/, const GValue* value, GParamSpec
   GstElement* const element = GST_ELEMENT(object);
   guard(element, [&] {
     if ((spec->flags & GST_PARAM_MUTABLE_PLAYING) || !is_streaming(element)) {
+      LINESCAN_ELEMENT_LOG(Element::of(element), DEBUG, "%s=%s", spec->name,
+                           StringPtr(g_strdup_value_contents(value)).get());
       accessors_of(spec).set(element, value);
       return;
     }
@@ -51,7 +48,8 @@ GQuark settings_quark() {
   return g_quark_from_static_string("linescan-settings");
 }
 
-void install_property(GObjectClass* object_class, GParamSpec* spec, Accessors accessors) {
+void install_property(gpointer element_class, GParamSpec* spec, Accessors accessors) {
+  GObjectClass* const object_class = G_OBJECT_CLASS(element_class);
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   g_param_spec_set_qdata_full(spec, accessors_quark(), new Accessors(std::move(accessors)),
@@ -68,39 +66,6 @@ GType register_enum(const char* type_name, std::vector<GEnumValue> values) {
   const GType type = g_enum_register_static(type_name, table);
   gst_type_mark_as_plugin_api(type, {});
   return type;
-}
-
-GParamSpec* make_spec(const PropertyName& name, bool initial) {
-  return g_param_spec_boolean(name.name, name.nick, name.blurb, initial, flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, const std::string& initial) {
-  return g_param_spec_string(name.name, name.nick, name.blurb,
-                             initial.empty() ? nullptr : initial.c_str(), flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, int initial, int min, int max) {
-  return g_param_spec_int(name.name, name.nick, name.blurb, min, max, initial, flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, unsigned initial, unsigned min, unsigned max) {
-  return g_param_spec_uint(name.name, name.nick, name.blurb, min, max, initial, flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, int64_t initial, int64_t min, int64_t max) {
-  return g_param_spec_int64(name.name, name.nick, name.blurb, min, max, initial, flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, uint64_t initial, uint64_t min, uint64_t max) {
-  return g_param_spec_uint64(name.name, name.nick, name.blurb, min, max, initial, flags_of(name));
-}
-
-GParamSpec* make_spec(const PropertyName& name, double initial, double min, double max) {
-  return g_param_spec_double(name.name, name.nick, name.blurb, min, max, initial, flags_of(name));
-}
-
-GParamSpec* make_enum_spec(const PropertyName& name, int initial, GType type) {
-  return g_param_spec_enum(name.name, name.nick, name.blurb, type, initial, flags_of(name));
 }
 
 }  // namespace linescan::detail

@@ -12,6 +12,8 @@
 #include <type_traits>
 #include <vector>
 
+#define SETTING(member) ([](auto& settings) -> auto& { return settings.member; })
+
 namespace linescan {
 
 // The highest state in which a property may change. A later change is refused with a warning.
@@ -39,56 +41,53 @@ struct Accessors {
 };
 
 GQuark settings_quark();
-void install_property(GObjectClass* object_class, GParamSpec* spec, Accessors accessors);
+void install_property(gpointer element_class, GParamSpec* spec, Accessors accessors);
 GType register_enum(const char* type_name, std::vector<GEnumValue> values);
 
-GParamSpec* make_spec(const PropertyName& name, bool initial);
-GParamSpec* make_spec(const PropertyName& name, const std::string& initial);
-GParamSpec* make_spec(const PropertyName& name, int initial, int min, int max);
-GParamSpec* make_spec(const PropertyName& name, unsigned initial, unsigned min, unsigned max);
-GParamSpec* make_spec(const PropertyName& name, int64_t initial, int64_t min, int64_t max);
-GParamSpec* make_spec(const PropertyName& name, uint64_t initial, uint64_t min, uint64_t max);
-GParamSpec* make_spec(const PropertyName& name, double initial, double min, double max);
-GParamSpec* make_enum_spec(const PropertyName& name, int initial, GType type);
+template <typename Get, typename Set, typename Specify>
+struct ValueType {
+  GType type;
+  Get get;
+  Set set;
+  Specify specify;
+};
 
+// GObject's functions for the settings of one type.
 template <typename T>
-void store(GValue* value, const T& setting) {
+constexpr auto value_type() {
+  const auto of = [](GType type, auto... functions) {
+    return ValueType<decltype(functions)...>{type, functions...};
+  };
   if constexpr (std::is_enum_v<T>)
-    g_value_set_enum(value, static_cast<int>(setting));
+    return of(G_TYPE_ENUM, g_value_get_enum, g_value_set_enum, g_param_spec_enum);
   else if constexpr (std::is_same_v<T, bool>)
-    g_value_set_boolean(value, setting);
-  else if constexpr (std::is_same_v<T, int>)
-    g_value_set_int(value, setting);
+    return of(G_TYPE_BOOLEAN, g_value_get_boolean, g_value_set_boolean, g_param_spec_boolean);
   else if constexpr (std::is_same_v<T, unsigned>)
-    g_value_set_uint(value, setting);
+    return of(G_TYPE_UINT, g_value_get_uint, g_value_set_uint, g_param_spec_uint);
   else if constexpr (std::is_same_v<T, int64_t>)
-    g_value_set_int64(value, setting);
+    return of(G_TYPE_INT64, g_value_get_int64, g_value_set_int64, g_param_spec_int64);
   else if constexpr (std::is_same_v<T, uint64_t>)
-    g_value_set_uint64(value, setting);
+    return of(G_TYPE_UINT64, g_value_get_uint64, g_value_set_uint64, g_param_spec_uint64);
   else if constexpr (std::is_same_v<T, double>)
-    g_value_set_double(value, setting);
+    return of(G_TYPE_DOUBLE, g_value_get_double, g_value_set_double, g_param_spec_double);
   else
-    g_value_set_string(value, setting.empty() ? nullptr : setting.c_str());
+    return of(
+        G_TYPE_STRING,
+        [](const GValue* value) {
+          return g_value_get_string(value) ? g_value_get_string(value) : "";
+        },
+        g_value_set_string, g_param_spec_string);
 }
 
+// A setting as those functions take it. An empty string is NULL.
 template <typename T>
-T load(const GValue* value) {
-  if constexpr (std::is_enum_v<T>)
-    return static_cast<T>(g_value_get_enum(value));
-  else if constexpr (std::is_same_v<T, bool>)
-    return g_value_get_boolean(value);
-  else if constexpr (std::is_same_v<T, int>)
-    return g_value_get_int(value);
-  else if constexpr (std::is_same_v<T, unsigned>)
-    return g_value_get_uint(value);
-  else if constexpr (std::is_same_v<T, int64_t>)
-    return g_value_get_int64(value);
-  else if constexpr (std::is_same_v<T, uint64_t>)
-    return g_value_get_uint64(value);
-  else if constexpr (std::is_same_v<T, double>)
-    return g_value_get_double(value);
+auto to_c(const T& setting) {
+  if constexpr (std::is_same_v<T, std::string>)
+    return setting.empty() ? nullptr : setting.c_str();
+  else if constexpr (std::is_enum_v<T>)
+    return static_cast<int>(setting);
   else
-    return g_value_get_string(value) ? g_value_get_string(value) : "";
+    return setting;
 }
 
 // An optional setting reads as zero until it is set.
@@ -124,12 +123,15 @@ class SettingsStore {
   }
 
   // Updates `copy` and returns true if a property was set since the last refresh. Cheap otherwise.
+  // Settings may also carry requests, such as a signal makes, which are handed over only once.
   bool refresh(Settings& copy) {
     if (!changed_.load(std::memory_order_relaxed))
       return false;
     const std::lock_guard lock(mutex_);
     changed_ = false;
     copy = settings_;
+    if constexpr (requires { settings_.clear_requests(); })
+      settings_.clear_requests();
     return true;
   }
 
@@ -148,11 +150,11 @@ class SettingsStore {
 
 // Installs properties in class_init. Each instance must hold a SettingsStore<Settings>.
 //
-// `member` is `&Settings::x`, or for a nested one `[](auto& s) -> auto& { return s.request.x; }`.
+// `member` is `&Settings::x`, or for a nested one `SETTING(request.x)`.
 template <typename Settings>
 class Properties {
  public:
-  explicit Properties(gpointer element_class) : class_(G_OBJECT_CLASS(element_class)) {}
+  explicit Properties(gpointer element_class) : class_(element_class) {}
 
   template <typename Member>
   using ValueOf =
@@ -161,12 +163,12 @@ class Properties {
   // A flag or a string.
   template <typename Member>
   void add(const PropertyName& name, Member member) {
-    install(detail::make_spec(name, initial(member)), member);
+    install(name, member);
   }
 
   template <typename Member>
   void add(const PropertyName& name, Member member, ValueOf<Member> min, ValueOf<Member> max) {
-    install(detail::make_spec(name, initial(member), min, max), member);
+    install(name, member, min, max);
   }
 
   template <typename Member>
@@ -175,36 +177,33 @@ class Properties {
     std::vector<GEnumValue> values;
     for (const auto& choice : choices)
       values.push_back({static_cast<int>(choice.value), choice.blurb, choice.nick});
-    const GType type = detail::register_enum(type_name, std::move(values));
-    install(detail::make_enum_spec(name, static_cast<int>(initial(member)), type), member);
-  }
-
-  void add_read_only(GParamSpec* spec, std::function<void(GstElement*, GValue*)> get) {
-    detail::install_property(class_, spec, {std::move(get), nullptr});
+    install(name, member, detail::register_enum(type_name, std::move(values)));
   }
 
  private:
-  template <typename Member>
-  static ValueOf<Member> initial(Member member) {
-    Settings defaults;
-    return detail::value_of(std::invoke(member, defaults));
-  }
-
-  template <typename Member>
-  void install(GParamSpec* spec, Member member) {
+  template <typename Member, typename... Range>
+  void install(const PropertyName& name, Member member, Range... range) {
+    static constexpr auto type = detail::value_type<ValueOf<Member>>();
     const auto get = [member](GstElement* element, GValue* value) {
       Settings settings = SettingsStore<Settings>::of(element).get();
-      detail::store(value, detail::value_of(std::invoke(member, settings)));
+      type.set(value, detail::to_c(detail::value_of(std::invoke(member, settings))));
     };
     const auto set = [member](GstElement* element, const GValue* value) {
       SettingsStore<Settings>::of(element).change([&](Settings& settings) {
-        std::invoke(member, settings) = detail::load<ValueOf<Member>>(value);
+        std::invoke(member, settings) = static_cast<ValueOf<Member>>(type.get(value));
       });
     };
-    detail::install_property(class_, spec, {get, set});
+    Settings defaults;
+    const auto flags = static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+                                                static_cast<int>(name.until));
+    detail::install_property(
+        class_,
+        type.specify(name.name, name.nick, name.blurb, range...,
+                     detail::to_c(detail::value_of(std::invoke(member, defaults))), flags),
+        {get, set});
   }
 
-  GObjectClass* class_;
+  gpointer class_;
 };
 
 }  // namespace linescan

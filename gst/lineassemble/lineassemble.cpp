@@ -6,333 +6,230 @@
 //   location=frame-%d.tif
 #include "config.h"
 
-#include <bit>
-#include <mutex>
 #include <utility>
 
 #include "core/framing/assembler.h"
-#include "core/framing/waterfall.h"
-#include "core/text.h"
-#include "gst/common/guard.h"
-#include "gst/common/line_filter.h"
-#include "gst/common/loss_reporter.h"
-#include "gst/lineassemble/frame_output.h"
-#include "gst/lineassemble/idle_timer.h"
-#include "gst/lineassemble/settings.h"
-
-GST_DEBUG_CATEGORY_STATIC(line_assemble_debug);
-#define GST_CAT_DEFAULT line_assemble_debug
+#include "gst/common/filter.h"
 
 namespace linescan {
 namespace {
 
-enum class Request { trigger, end_frame };
+using Settings = AssembleSettings;
 
-class Assemble : public LineFilter {
+constexpr unsigned max_debounce_lines = 65536;
+constexpr uint64_t max_timeout_us = uint64_t{86400} * G_USEC_PER_SEC;
+constexpr uint64_t paused_poll_us = 50000;
+constexpr double max_waterfall_rate_hz = 1000;
+
+// Requests that end a frame must act while no line comes, and so have a thread of GStreamer's.
+class Assemble : public StageFilter<Settings> {
  public:
-  explicit Assemble(GstElement* element)
-      : LineFilter(element),
-        store_(element),
-        output_(element),
-        losses_(element, "They did not reach the assembler; see the elements before it."),
-        timer_([this] { with_output([this](LineOutput& out) { on_timer(out); }); }) {}
-
-  void start() override {
-    output_.start();
-    losses_.reset();
-    view_losses_ = 0;
-    missed_edges_ = 0;
-    timer_.start();
-  }
+  using StageFilter::StageFilter;
 
   void stop() override {
-    timer_.stop();
-    take_requests();
-    assembler_ = nullptr;
-    framer_.reset();
-    output_.stop();
-  }
-
-  bool refresh_settings() override { return store_.refresh(settings_); }
-
-  FilterPlan plan(const BlockFormat& input) override {
-    const LineFormat& line = input.stream.line;
-    if (!framer_ || line != line_ || options_ != settings_)
-      make_framer(line);
-    else if (assembler_)
-      assembler_->detector().configure(settings_);
-    output_.set_posts_messages(settings_.post_messages);
-
-    BlockFormat output{input.stream, options_.height};
-    output.stream.line_rate_hz = output_row_rate_hz(input.stream.line_rate_hz);
-    return {FilterPlan::Work::process, output, static_cast<double>(held_lines(input.height))};
-  }
-
-  void process(const ConstLines& in, LineOutput& out) override {
-    output_.attach(out);
-    if (has_requests_.load(std::memory_order_relaxed))
-      serve_requests();
-    has_lines_ = true;
-    framer_->process(in);
-    if (options_.trigger == FrameTrigger::edge)
-      report_missed_edges(assembler_->take_missed_edges());
-    if (options_.timeout_us > 0)
-      timer_.restart(options_.timeout_us);
-  }
-
-  void interrupt(uint64_t lost, LineOutput& /*out*/) override {
-    framer_->interrupt(lost);
-    // A view behind a leaky queue is meant to lose lines.
-    if (!assembler_)
-      view_losses_ += lost;
-    else if (lost > 0)
-      losses_.add(lost);
-  }
-
-  void drain(LineOutput& out) override {
-    if (!framer_)
-      return;
-    output_.attach(out);
-    serve_requests();
-    framer_->drain();
-    losses_.flush();
-    if (has_lines_ && output_.frames() == 0)
-      warn_of_no_frame();
-  }
-
-  void reset() override {
-    if (framer_)
-      framer_->reset();
-    output_.discard_frame();
-    has_lines_ = false;
+    StageFilter::stop();
+    const auto lock = lock_stream();
+    store_.change([](Settings& settings) { settings.clear_requests(); });
+    alarm_.reset();
   }
 
   // From any thread. It never waits for the stream.
-  void request(Request request) {
-    if (request == Request::trigger && store_.get().trigger != FrameTrigger::software) {
-      post_warning(element(), "The \"trigger\" signal is ignored. Set trigger=software.");
+  template <FrameRequest Request>
+  static void request(GstElement* element) {
+    auto& store = SettingsStore<Settings>::of(element);
+    if (Request == FrameRequest::trigger && store.get().trigger != FrameTrigger::software) {
+      post_warning(element, "The \"trigger\" signal is ignored. Set trigger=software.");
       return;
     }
-    {
-      const std::lock_guard lock(requests_mutex_);
-      requests_.push_back(request);
-      has_requests_ = true;
-    }
-    if (request == Request::end_frame)
-      timer_.wake();
-  }
-
-  GstStructure* make_stats() const {
-    return gst_structure_new("lineassemble-stats", "frames", G_TYPE_UINT64, output_.frames(),
-                             "lines-lost", G_TYPE_UINT64, losses_.total() + view_losses_,
-                             "lines-dropped", G_TYPE_UINT64, output_.dropped_lines(),
-                             "triggers-missed", G_TYPE_UINT64, missed_edges_.load(), nullptr);
+    store.change([](Settings& settings) { settings.requests.push_back(Request); });
+    if (Request == FrameRequest::end_frame)
+      call_between_buffers<&Assemble::apply_settings>(element);
   }
 
  private:
-  // What can be refused comes first, so that a refusal leaves the old framer whole.
-  void make_framer(const LineFormat& line) {
-    settings_.check(line);
-    std::unique_ptr<Framer> framer;
-    Assembler* assembler = nullptr;
-    if (settings_.waterfall_rate_hz > 0) {
-      framer = std::make_unique<Waterfall>(line, settings_, output_);
-    } else {
-      framer = std::make_unique<Assembler>(line, settings_, output_);
-      assembler = static_cast<Assembler*>(framer.get());
-      assembler->detector().configure(settings_);
-    }
-
-    if (framer_ && has_lines_) {
-      with_output([this](LineOutput& out) {
-        output_.attach(out);
-        framer_->drain();
-      });
-    }
-    framer_ = std::move(framer);
-    assembler_ = assembler;
-    line_ = line;
-    options_ = settings_;
-    output_.configure(line, options_);
-    GST_INFO_OBJECT(element(), "frames of up to %zu lines", options_.row_limit(line));
+  static void cancel(GstClockID alarm) {
+    gst_clock_id_unschedule(alarm);
+    gst_clock_id_unref(alarm);
   }
 
-  // Counts repeated rows too, since the caps' frame rate is this over the height.
-  double output_row_rate_hz(double line_rate_hz) const {
-    if (options_.waterfall_rate_hz > 0)
-      return options_.waterfall_rate_hz * options_.height;
-    if (options_.trigger != FrameTrigger::none)
-      return 0;
-    const auto rows = static_cast<double>(options_.row_limit(line_));
-    return line_rate_hz * rows / (rows - options_.overlap);
+  template <auto Work>
+  static void call_between_buffers(GstElement* element) {
+    const auto call = [](GstElement* called, gpointer /*data*/) {
+      const auto lock = of<Assemble>(called).lock_stream();
+      guard(called, [&] { (of<Assemble>(called).*Work)(); });
+    };
+    gst_element_call_async(element, call, nullptr, nullptr);
   }
 
-  // An object's length is not known. Claiming max-height would make every sink wait that long.
-  size_t held_lines(size_t block_height) const {
-    if (options_.height == 0 || options_.waterfall_rate_hz > 0)
-      return 0;
-    if (options_.trigger != FrameTrigger::none)
-      return options_.height - 1 + options_.debounce;
-    const bool ends_with_block =
-        options_.height % block_height == 0 && options_.overlap % block_height == 0;
-    return options_.height - (ends_with_block ? block_height : 1);
+  GstFlowReturn chain(BufferPtr buffer) override {
+    const GstFlowReturn flow = StageFilter::chain(std::move(buffer));
+    if (settings_.timeout_us > 0)
+      wake_after(settings_.timeout_us);
+    return flow;
   }
 
-  std::vector<Request> take_requests() {
-    const std::lock_guard lock(requests_mutex_);
-    has_requests_ = false;
-    return std::exchange(requests_, {});
+  // An alarm that comes too early is set again when it rings, which spares one for each buffer.
+  void wake_after(uint64_t timeout_us) {
+    deadline_ = gst_clock_get_time(clock_.get()) + timeout_us * GST_USECOND;
+    if (!alarm_ || gst_clock_id_get_time(alarm_.get()) > deadline_)
+      set_alarm();
   }
 
-  void serve_requests() {
-    for (const Request request : take_requests()) {
-      if (!assembler_)
-        framer_->hand_over();
-      else if (request == Request::trigger)
-        assembler_->trigger();
-      else
-        assembler_->end_on_request();
-    }
+  // A cancelled alarm may stay on the clock until its time, and must not keep the element alive.
+  void set_alarm() {
+    auto* const weak = new GWeakRef;
+    g_weak_ref_init(weak, get());
+    alarm_.reset(gst_clock_new_single_shot_id(clock_.get(), deadline_));
+    const auto ring = [](GstClock*, GstClockTime, GstClockID, gpointer data) -> gboolean {
+      if (const ObjectPtr<GstElement> element{
+              GST_ELEMENT_CAST(g_weak_ref_get(static_cast<GWeakRef*>(data)))})
+        call_between_buffers<&Assemble::on_alarm>(element.get());
+      return TRUE;
+    };
+    gst_clock_id_wait_async(alarm_.get(), ring, weak, [](gpointer data) {
+      g_weak_ref_clear(static_cast<GWeakRef*>(data));
+      delete static_cast<GWeakRef*>(data);
+    });
   }
 
-  void on_timer(LineOutput& out) {
-    const bool has_expired = timer_.take_expiry() && options_.timeout_us > 0;
-    if (!framer_ || !has_lines_)
+  void on_alarm() {
+    if (!std::exchange(alarm_, {}) || settings_.timeout_us == 0)
       return;
-    output_.attach(out);
-    serve_requests();
-    if (!has_expired)
+    if (gst_clock_get_time(clock_.get()) < deadline_) {
+      set_alarm();
       return;
+    }
     // A paused pipeline is not a stopped belt, so the time counts anew when it plays again.
-    const bool is_paused = is_paused_after_preroll();
-    if (std::exchange(was_paused_, is_paused) || is_paused)
-      timer_.restart(std::max(options_.timeout_us, paused_poll_us));
-    else
-      framer_->hand_over();
-  }
-
-  bool is_paused_after_preroll() const {
-    GST_OBJECT_LOCK(element());
-    const bool is_playing = GST_STATE(element()) == GST_STATE_PLAYING;
-    GST_OBJECT_UNLOCK(element());
-    return !is_playing && output_.frames() > 0;
-  }
-
-  // Warns each time that the count has doubled.
-  void report_missed_edges(uint64_t edges) {
-    if (edges == 0)
+    GST_OBJECT_LOCK(get());
+    const bool is_paused = GST_STATE(get()) != GST_STATE_PLAYING && frames_ > 0;
+    GST_OBJECT_UNLOCK(get());
+    if (std::exchange(was_paused_, is_paused) || is_paused) {
+      wake_after(std::max(settings_.timeout_us, paused_poll_us));
       return;
-    const uint64_t before = missed_edges_.fetch_add(edges);
-    if (std::bit_width(before) == std::bit_width(before + edges))
-      return;
-    post_warning(element(), text("Trigger edges that came during a frame, and started none: ",
-                                 before + edges, ". Lower the height, or set debounce."));
+    }
+    store_.change([](Settings& settings) { settings.requests.push_back(FrameRequest::timeout); });
+    apply_settings();
   }
-
-  void warn_of_no_frame() const {
-    const char* advice =
-        "Check the trigger input and polarity; only line-scan sources record inputs.";
-    if (output_.dropped_lines() > 0)
-      advice = "They did not fill one: lower the height, or use partial=pad or emit.";
-    else if (options_.trigger == FrameTrigger::content)
-      advice = "Check the threshold and polarity.";
-    else if (options_.trigger == FrameTrigger::software)
-      advice = "Emit the \"trigger\" signal to start one.";
-    post_warning(element(), text("The stream's lines gave no frame. ", advice));
-  }
-
-  static constexpr uint64_t paused_poll_us = 50000;
-
-  SettingsStore<AssembleSettings> store_;
-  AssembleSettings settings_;
 
   // Under the stream lock.
-  LineFormat line_;
-  FramingOptions options_;
-  FrameOutput output_;
-  std::unique_ptr<Framer> framer_;
-  Assembler* assembler_ = nullptr;  // `framer_`, unless that is a waterfall
-  bool has_lines_ = false;
+  ObjectPtr<GstClock> clock_{gst_system_clock_obtain()};
+  std::unique_ptr<void, Releaser<cancel>> alarm_;
+  GstClockTime deadline_ = 0;
   bool was_paused_ = false;
-
-  LossReporter losses_;
-  std::atomic<uint64_t> view_losses_ = 0;
-  std::atomic<uint64_t> missed_edges_ = 0;
-
-  // A leaf.
-  std::mutex requests_mutex_;
-  std::vector<Request> requests_;
-  std::atomic<bool> has_requests_ = false;
-
-  // Last, so that its thread ends before the rest goes.
-  IdleTimer timer_;
+  std::atomic<uint64_t>& frames_ = count("frames");
 };
 
-Assemble& assemble_of(GstElement* element) {
-  return static_cast<Assemble&>(gst_line_filter_get_filter(element));
+PropertyName live(const char* name, const char* nick, const char* blurb) {
+  return {name, nick, blurb, Mutable::playing};
 }
 
-template <Request Kind>
-void install_signal(gpointer element_class, const char* name) {
-  void (*const handler)(GstElement*) = [](GstElement* element) {
-    guard(element, [&] { assemble_of(element).request(Kind); });
-  };
-  g_signal_new_class_handler(name, G_TYPE_FROM_CLASS(element_class),
-                             static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
-                             G_CALLBACK(handler), nullptr, nullptr, nullptr, G_TYPE_NONE, 0);
+void install_frame_settings(Properties<Settings>& properties) {
+  properties.add(live("height", "Height",
+                      "Lines in a frame (0: one frame at the end of the stream or of the trigger)"),
+                 &Settings::height, 0, max_block_rows);
+  properties.add(live("max-height", "Maximum height",
+                      "With height=0, the lines after which an object continues in the next frame"),
+                 &Settings::max_height, 1, max_block_rows);
+  properties.add(live("overlap", "Overlap", "Lines of a frame that the next one starts with"),
+                 &Settings::overlap, 0, max_block_rows - 1);
+  properties.add(
+      live("timeout", "Timeout",
+           "Microseconds without a line after which the frame so far is sent (0: never)"),
+      &Settings::timeout_us, 0, max_timeout_us);
+  properties.add_enum(
+      live("partial", "Partial", "What becomes of a frame that ends short of the height"),
+      &Settings::partial, "GstLineAssemblePartial",
+      {{PartialFrame::pad, "pad", "Black rows, flagged as padding, complete it"},
+       {PartialFrame::emit, "emit", "It is sent with its own height"},
+       {PartialFrame::drop, "drop", "It is dropped"}});
+  properties.add_enum(
+      live("lost", "Lost", "What a frame shows where lines were lost"), &Settings::lost,
+      "GstLineAssembleLost",
+      {{LostLines::fill, "fill", "Black rows, flagged as filled, keep the geometry"},
+       {LostLines::skip, "skip", "The next line follows at once"},
+       {LostLines::split, "split", "The frame ends, and another begins"}});
+  properties.add(live("max-fill", "Maximum fill",
+                      "With lost=fill, the longest loss in lines that is filled, and not split at"),
+                 &Settings::max_fill, 0, max_block_rows);
+  properties.add(live("waterfall-rate", "Waterfall rate",
+                      "Pictures a second of a scrolling view of the newest lines (0: off)"),
+                 &Settings::waterfall_rate_hz, 0, max_waterfall_rate_hz);
+  properties.add(live("post-messages", "Post messages", "Post a message for each frame"),
+                 &Settings::post_messages);
+}
+
+void install_trigger_settings(Properties<Settings>& properties) {
+  properties.add_enum(
+      live("trigger", "Trigger", "Which lines make frames"), &Settings::trigger,
+      "GstLineAssembleTrigger",
+      {{FrameTrigger::none, "none", "All of them"},
+       {FrameTrigger::edge, "edge", "A frame starts where the input becomes active"},
+       {FrameTrigger::gate, "gate", "The lines for which the input is active"},
+       {FrameTrigger::content, "content", "The lines with pixels beyond the threshold"},
+       {FrameTrigger::software, "software", "A frame starts with each \"trigger\" signal"}});
+  properties.add_enum(live("trigger-input", "Trigger input", "The input that edge and gate follow"),
+                      &Settings::input, "GstLineAssembleInput",
+                      {{TriggerInput::gate, "gate", "The gate input"},
+                       {TriggerInput::line, "line", "The line trigger input"}});
+  properties.add_enum(live("polarity", "Polarity", "What counts as active"), &Settings::polarity,
+                      "GstLineAssemblePolarity",
+                      {{Polarity::high, "high", "A high input, or a bright object on a dark belt"},
+                       {Polarity::low, "low", "A low input, or a dark object on a bright belt"}});
+  properties.add(live("debounce", "Debounce",
+                      "Pulses and gaps in the trigger of up to this many lines are ignored"),
+                 &Settings::debounce, 0, max_debounce_lines);
+  properties.add(live("pre-lines", "Pre-lines", "Lines from before the trigger to include"),
+                 &Settings::pre_lines, 0, max_block_rows - 1);
+  properties.add(live("post-lines", "Post-lines",
+                      "Lines after an object to include; for edge and software with height=0, the "
+                      "lines from the trigger on"),
+                 &Settings::post_lines, 0, max_block_rows);
+}
+
+void install_content_settings(Properties<Settings>& properties) {
+  properties.add(
+      live("threshold", "Threshold", "Fraction of full scale beyond which an object begins"),
+      &Settings::threshold, 0, 1);
+  properties.add(live("hysteresis", "Hysteresis",
+                      "Fraction of full scale by which the threshold gives way during an object"),
+                 &Settings::hysteresis, 0, 1);
+  properties.add(
+      live("min-pixels", "Minimum pixels", "Pixels of a line that must be beyond the threshold"),
+      &Settings::min_pixels, 1, max_width);
+  properties.add(
+      live("trigger-offset-x", "Trigger offset", "First column that the content trigger watches"),
+      &Settings::offset_x, 0, max_width - 1);
+  properties.add(live("trigger-width", "Trigger width",
+                      "Columns that the content trigger watches (0: to the end of the line)"),
+                 &Settings::width, 0, max_width);
 }
 
 void install_properties(gpointer element_class) {
-  Properties<AssembleSettings> properties(element_class);
-  install_settings(properties);
-  properties.add_read_only(
-      g_param_spec_boxed(
-          "stats", "Statistics", "Counts of frames, lines-lost, lines-dropped and triggers-missed",
-          GST_TYPE_STRUCTURE, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
-      [](GstElement* element, GValue* value) {
-        g_value_take_boxed(value, assemble_of(element).make_stats());
-      });
+  Properties<Settings> properties(element_class);
+  install_frame_settings(properties);
+  install_trigger_settings(properties);
+  install_content_settings(properties);
+  install_action(element_class, "trigger", Assemble::request<FrameRequest::trigger>);
+  install_action(element_class, "end-frame", Assemble::request<FrameRequest::end_frame>);
 }
 
 }  // namespace
+
+gboolean register_lineassemble(GstPlugin* plugin) {
+  return register_element<Assemble>(
+      plugin, {.name = "lineassemble",
+               .type_name = "GstLineAssemble",
+               .long_name = "Line assembler",
+               .classification = "Filter/Video",
+               .description = "Gathers lines into frames, by count or by trigger",
+               .install = install_properties,
+               .kept = {.height = false},
+               .counts = {"frames", "lines-lost", "lines-dropped", "triggers-missed"},
+               .stats_name = "lineassemble-stats"});
+}
+
 }  // namespace linescan
 
-struct GstLineAssemble {
-  GstLineFilter parent;
-};
-
-struct GstLineAssembleClass {
-  GstLineFilterClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineAssemble, gst_line_assemble, GST_TYPE_LINE_FILTER)
-GST_ELEMENT_REGISTER_DEFINE(lineassemble, "lineassemble", GST_RANK_NONE,
-                            gst_line_assemble_get_type());
-
-static void gst_line_assemble_init(GstLineAssemble* /*self*/) {}
-
-static void gst_line_assemble_class_init(GstLineAssembleClass* klass) {
-  using namespace linescan;
-  GST_DEBUG_CATEGORY_INIT(line_assemble_debug, "lineassemble", 0, "Frames from lines");
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line assembler", "Filter/Video",
-                                        "Gathers lines into frames, by count or by trigger",
-                                        "The gst-linescan authors");
-  add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
-  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_ALL_CAPS);
-  klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineFilter> {
-    return std::make_unique<Assemble>(element);
-  };
-  klass->parent_class.kept = {.height = false};
-  install_properties(klass);
-  install_signal<Request::trigger>(klass, "trigger");
-  install_signal<Request::end_frame>(klass, "end-frame");
-}
-
-static gboolean plugin_init(GstPlugin* plugin) {
-  return GST_ELEMENT_REGISTER(lineassemble, plugin);
-}
-
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, lineassemble,
-                  "Frames from line-scan streams", plugin_init, PACKAGE_VERSION, "LGPL", PACKAGE,
-                  PACKAGE_ORIGIN)
+                  "Frames from line-scan streams", linescan::register_lineassemble, PACKAGE_VERSION,
+                  "LGPL", PACKAGE, PACKAGE_ORIGIN)

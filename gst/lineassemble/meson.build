@@ -1,4 +1,1 @@
-shared_library('gstlineassemble', 'frame_output.cpp', 'growing_frame.cpp', 'idle_timer.cpp',
-  'lineassemble.cpp', 'settings.cpp',
-  dependencies: common_dep,
-  kwargs: plugin_install)
+shared_library('gstlineassemble', 'lineassemble.cpp', dependencies: common_dep, kwargs: plugin_install)

@@ -7,15 +7,10 @@
 
 #include "core/files/recording.h"
 #include "core/text.h"
-#include "gst/common/guard.h"
+#include "gst/common/element.h"
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
-#include "gst/common/properties.h"
-#include "gst/linescanio/elements.h"
-
-GST_DEBUG_CATEGORY_STATIC(line_file_sink_debug);
-#define GST_CAT_DEFAULT line_file_sink_debug
 
 namespace linescan {
 namespace {
@@ -26,29 +21,63 @@ struct Settings : RecordingSettings {
   bool post_messages = true;
 };
 
-class FileSink {
+class FileSink : public Element {
  public:
-  explicit FileSink(GstElement* element) : element_(element), store_(element) {}
+  explicit FileSink(GstElement* element) : Element(element) {
+    gst_base_sink_set_sync(GST_BASE_SINK(element), FALSE);
+    // The last sample would keep a whole frame from its pool.
+    gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(element), FALSE);
+  }
 
-  void start() {
+  static GType parent_type() { return GST_TYPE_BASE_SINK; }
+  static void init_class(gpointer element_class) {
+    GstBaseSinkClass* const klass = GST_BASE_SINK_CLASS(element_class);
+    klass->start = call<&FileSink::open>;
+    klass->set_caps = call<&FileSink::set_caps, GstCaps*>;
+    klass->propose_allocation = [](GstBaseSink*, GstQuery* query) -> gboolean {
+      return propose_allocation(query);
+    };
+    klass->render = [](GstBaseSink* base, GstBuffer* buffer) {
+      if (!of<FileSink>(base).format_)
+        return GST_FLOW_NOT_NEGOTIATED;
+      return call<&FileSink::render>(base, buffer) ? GST_FLOW_OK : GST_FLOW_ERROR;
+    };
+    // Before the base class tells the application of the end, the file is whole.
+    klass->event = [](GstBaseSink* base, GstEvent* event) -> gboolean {
+      if (GST_EVENT_TYPE(event) != GST_EVENT_EOS || call<&FileSink::end_stream>(base))
+        return parent_class_of<GstBaseSinkClass>(base)->event(base, event);
+      gst_event_unref(event);
+      return FALSE;
+    };
+    klass->stop = call<&FileSink::close>;
+  }
+
+ private:
+  template <auto Method, typename... Arguments>
+  static gboolean call(GstBaseSink* base, Arguments... arguments) {
+    return guard(GST_ELEMENT_CAST(base), [&] { (of<FileSink>(base).*Method)(arguments...); });
+  }
+
+  // As with filesink, a recording lasts from NULL to NULL.
+  void start() override {}
+
+  void open() {
+    begin_run();
     settings_ = store_.get();
-    recording_.emplace(settings_, [this] { post_current_exception(element_); });
+    recording_.emplace(settings_, [this] { post_current_exception(get()); });
     input_.reset();
-    lines_ = 0;
     announced_lines_ = 0;
     next_progress_us_ = g_get_monotonic_time() + progress_interval_us;
   }
 
   void set_caps(GstCaps* caps) {
-    GST_DEBUG_OBJECT(element_, "caps %" GST_PTR_FORMAT, caps);
+    LINESCAN_ELEMENT_LOG(*this, DEBUG, "received %" GST_PTR_FORMAT, caps);
     // The old format goes first, so that no buffer is read by it if the new one is refused.
     format_.reset();
     const BlockFormat format = parse_caps(caps);
     recording_->set_format(format.stream);
     format_ = format;
   }
-
-  bool is_negotiated() const { return format_.has_value(); }
 
   void render(GstBuffer* buffer) {
     input_.read(buffer, *format_);
@@ -58,7 +87,7 @@ class FileSink {
       announce_file();
     if (settings_.post_messages && g_get_monotonic_time() >= next_progress_us_) {
       next_progress_us_ = g_get_monotonic_time() + progress_interval_us;
-      post("linefilesink-progress");
+      post_progress("progress");
     }
   }
 
@@ -66,14 +95,14 @@ class FileSink {
     recording_->flush();
     announce_file();
     if (lines_ == 0) {
-      post_warning(element_, text("The stream ended without a line, so \"", settings_.location,
-                                  "\" was not written. Check the source and its trigger."));
+      warn(text("The stream ended without a line, so \"", settings_.location,
+                "\" was not written. Check the source and its trigger."));
     }
   }
 
-  void stop() {
+  void close() {
     // A failure to complete the file must not hold up the change of state.
-    guard(element_, [&] {
+    guard(get(), [&] {
       recording_->close();
       announce_file();
     });
@@ -81,106 +110,33 @@ class FileSink {
     format_.reset();
   }
 
-  uint64_t lines() const { return lines_; }
-
- private:
   void announce_file() {
     if (settings_.post_messages && announced_lines_ != lines_)
-      post("linefilesink-file");
+      post_progress("file");
     announced_lines_ = lines_;
   }
 
-  void post(const char* name) {
+  void post_progress(const char* subject) {
     const RecordingProgress progress = recording_->progress();
-    GstStructure* const fields =
-        gst_structure_new(name, "location", G_TYPE_STRING, progress.path.c_str(), "index",
-                          G_TYPE_UINT64, progress.index, "lines", G_TYPE_UINT64, progress.lines,
-                          "total-lines", G_TYPE_UINT64, progress.total_lines, nullptr);
-    gst_element_post_message(element_, gst_message_new_element(GST_OBJECT(element_), fields));
+    post(subject, {{"location", progress.path},
+                   {"index", progress.index},
+                   {"lines", progress.lines},
+                   {"total-lines", progress.total_lines}});
   }
 
-  GstElement* element_;
-  SettingsStore<Settings> store_;
+  SettingsStore<Settings> store_{get()};
   Settings settings_;
 
   std::optional<Recording> recording_;
   std::optional<BlockFormat> format_;
   LineInput input_;
-  std::atomic<uint64_t> lines_ = 0;
+  std::atomic<uint64_t>& lines_ = count("lines-written");
   uint64_t announced_lines_ = 0;
   gint64 next_progress_us_ = 0;
 };
 
-}  // namespace
-}  // namespace linescan
-
-using namespace linescan;
-
-struct GstLineFileSink {
-  GstBaseSink parent;
-  FileSink* sink;
-};
-
-struct GstLineFileSinkClass {
-  GstBaseSinkClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineFileSink, gst_line_file_sink, GST_TYPE_BASE_SINK)
-GST_ELEMENT_REGISTER_DEFINE(linefilesink, "linefilesink", GST_RANK_NONE,
-                            gst_line_file_sink_get_type())
-
-static FileSink& sink_of(gpointer instance) {
-  return *static_cast<GstLineFileSink*>(instance)->sink;
-}
-
-static gboolean gst_line_file_sink_start(GstBaseSink* base) {
-  return guard(GST_ELEMENT_CAST(base), [&] { sink_of(base).start(); });
-}
-
-static gboolean gst_line_file_sink_set_caps(GstBaseSink* base, GstCaps* caps) {
-  return guard(GST_ELEMENT_CAST(base), [&] { sink_of(base).set_caps(caps); });
-}
-
-static gboolean gst_line_file_sink_propose_allocation(GstBaseSink* /*base*/, GstQuery* query) {
-  return propose_allocation(query);
-}
-
-static GstFlowReturn gst_line_file_sink_render(GstBaseSink* base, GstBuffer* buffer) {
-  if (!sink_of(base).is_negotiated())
-    return GST_FLOW_NOT_NEGOTIATED;
-  return guard(GST_ELEMENT_CAST(base), [&] { sink_of(base).render(buffer); }) ? GST_FLOW_OK
-                                                                              : GST_FLOW_ERROR;
-}
-
-static gboolean gst_line_file_sink_event(GstBaseSink* base, GstEvent* event) {
-  // Before the base class tells the application of the end, the file is whole.
-  if (GST_EVENT_TYPE(event) == GST_EVENT_EOS &&
-      !guard(GST_ELEMENT_CAST(base), [&] { sink_of(base).end_stream(); })) {
-    gst_event_unref(event);
-    return FALSE;
-  }
-  return GST_BASE_SINK_CLASS(gst_line_file_sink_parent_class)->event(base, event);
-}
-
-static gboolean gst_line_file_sink_stop(GstBaseSink* base) {
-  sink_of(base).stop();
-  return TRUE;
-}
-
-static void gst_line_file_sink_finalize(GObject* object) {
-  delete &sink_of(object);
-  G_OBJECT_CLASS(gst_line_file_sink_parent_class)->finalize(object);
-}
-
-static void gst_line_file_sink_init(GstLineFileSink* self) {
-  self->sink = new FileSink(GST_ELEMENT(self));
-  gst_base_sink_set_sync(&self->parent, FALSE);
-  // The last sample would keep a whole frame from its pool.
-  gst_base_sink_set_last_sample_enabled(&self->parent, FALSE);
-}
-
-static void install_properties(GstLineFileSinkClass* klass) {
-  Properties<Settings> properties(klass);
+void install_properties(gpointer element_class) {
+  Properties<Settings> properties(element_class);
   properties.add(
       {"location", "Location",
        "File to write: .tif, .tiff, .png or .csv. With %d or %05d, a file for each buffer"},
@@ -197,30 +153,21 @@ static void install_properties(GstLineFileSinkClass* klass) {
   properties.add({"post-messages", "Post messages",
                   "Post a message for each finished file, and one of progress each second"},
                  &Settings::post_messages);
-  properties.add_read_only(
-      g_param_spec_uint64("lines-written", "Lines written", "Lines stored since the start", 0,
-                          G_MAXUINT64, 0, GParamFlags(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
-      [](GstElement* element, GValue* value) {
-        g_value_set_uint64(value, sink_of(element).lines());
-      });
+  install_stat(element_class, {"lines-written", "Lines written", "Lines stored since the start"},
+               G_TYPE_UINT64, "lines-written");
 }
 
-static void gst_line_file_sink_class_init(GstLineFileSinkClass* klass) {
-  GST_DEBUG_CATEGORY_INIT(line_file_sink_debug, "linefilesink", 0, "Line file sink");
-  G_OBJECT_CLASS(klass)->finalize = gst_line_file_sink_finalize;
-  install_properties(klass);
+}  // namespace
 
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line file sink", "Sink/File/Video",
-                                        "Writes lines to TIFF, PNG or CSV at their full depth",
-                                        "The gst-linescan authors");
-  add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
-
-  auto* const base_class = GST_BASE_SINK_CLASS(klass);
-  base_class->start = gst_line_file_sink_start;
-  base_class->set_caps = gst_line_file_sink_set_caps;
-  base_class->propose_allocation = gst_line_file_sink_propose_allocation;
-  base_class->render = gst_line_file_sink_render;
-  base_class->event = gst_line_file_sink_event;
-  base_class->stop = gst_line_file_sink_stop;
+bool register_linefilesink(GstPlugin* plugin) {
+  return register_element<FileSink>(
+      plugin, {.name = "linefilesink",
+               .type_name = "GstLineFileSink",
+               .long_name = "Line file sink",
+               .classification = "Sink/File/Video",
+               .description = "Writes lines to TIFF, PNG or CSV at their full depth",
+               .install = install_properties,
+               .src_caps = nullptr});
 }
+
+}  // namespace linescan

@@ -8,13 +8,7 @@
 #include <cmath>
 
 #include "core/files/picture.h"
-#include "gst/common/guard.h"
-#include "gst/common/line_source.h"
-#include "gst/common/properties.h"
-#include "gst/linescanio/elements.h"
-
-GST_DEBUG_CATEGORY_STATIC(line_file_src_debug);
-#define GST_CAT_DEFAULT line_file_src_debug
+#include "gst/common/source.h"
 
 namespace linescan {
 namespace {
@@ -30,11 +24,12 @@ struct Settings : TableOptions {
   double line_rate_hz = 0;
 };
 
-class FileSource : public LineSource {
+class FileSource : public Source {
  public:
-  explicit FileSource(GstElement* element) : LineSource(element), store_(element) {}
+  using Source::Source;
 
-  SourcePlan start() override {
+ private:
+  SourceSetup open() override {
     settings_ = store_.get();
     if (settings_.location.empty()) {
       throw Error(Error::Kind::not_found, "There is no file to play.",
@@ -44,21 +39,21 @@ class FileSource : public LineSource {
     next_row_ = wanted_row_ = 0;
     cancelled_ = false;
     if (const std::string warning = reader_->warning(); !warning.empty())
-      post_warning(element(), warning);
+      warn(warning);
 
     const size_t height = reader_->height();
-    SourcePlan plan{.format = {reader_->format(), settings_.lines_per_buffer}};
-    if (plan.format.height == 0)
-      plan.format.height = height;
-    plan.format.stream.line_rate_hz = rate_hz_ = choose_rate();
-    plan.is_seekable = rate_hz_ > 0;
+    SourceSetup setup{.format = {reader_->format(), settings_.lines_per_buffer}};
+    if (setup.format.height == 0)
+      setup.format.height = height;
+    setup.format.stream.line_rate_hz = rate_hz_ = choose_rate();
+    setup.is_seekable = rate_hz_ > 0;
     if (rate_hz_ > 0)
-      plan.duration_ns = time_of(height);
-    GST_INFO_OBJECT(element(), "%zu lines at %g Hz", height, rate_hz_);
-    return plan;
+      setup.duration_ns = time_of(height);
+    LINESCAN_ELEMENT_LOG(*this, INFO, "%zu lines at %g Hz", height, rate_hz_);
+    return setup;
   }
 
-  void stop() override { reader_.reset(); }
+  void close() override { reader_.reset(); }
 
   Status read(const Lines& out) override {
     // Most formats can only be read from their start, so a seek reads its way to the row.
@@ -93,7 +88,6 @@ class FileSource : public LineSource {
     next_row_ = 0;
   }
 
- private:
   double choose_rate() const {
     const double rate_hz =
         settings_.line_rate_hz > 0 ? settings_.line_rate_hz : reader_->format().line_rate_hz;
@@ -111,7 +105,7 @@ class FileSource : public LineSource {
     return std::llround(1e9 * static_cast<double>(row) / rate_hz_);
   }
 
-  SettingsStore<Settings> store_;
+  SettingsStore<Settings> store_{get()};
   Settings settings_;
   std::unique_ptr<PictureReader> reader_;
   double rate_hz_ = 0;
@@ -121,8 +115,8 @@ class FileSource : public LineSource {
   std::atomic<bool> cancelled_ = false;
 };
 
-void install_properties(gpointer klass) {
-  Properties<Settings> properties(klass);
+void install_properties(gpointer element_class) {
+  Properties<Settings> properties(element_class);
   properties.add(
       {"location", "Location", "File to play: TIFF, PNG, PNM, or CSV or another text table"},
       &Settings::location);
@@ -152,32 +146,18 @@ void install_properties(gpointer klass) {
 }
 
 }  // namespace
-}  // namespace linescan
 
-struct GstLineFileSrc {
-  GstLineSource parent;
-};
-
-struct GstLineFileSrcClass {
-  GstLineSourceClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineFileSrc, gst_line_file_src, GST_TYPE_LINE_SOURCE)
-GST_ELEMENT_REGISTER_DEFINE(linefilesrc, "linefilesrc", GST_RANK_NONE, gst_line_file_src_get_type())
-
-static void gst_line_file_src_init(GstLineFileSrc* /*self*/) {}
-
-static void gst_line_file_src_class_init(GstLineFileSrcClass* klass) {
-  using namespace linescan;
-  GST_DEBUG_CATEGORY_INIT(line_file_src_debug, "linefilesrc", 0, "Line file source");
-  klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineSource> {
-    return std::make_unique<FileSource>(element);
-  };
-  install_properties(klass);
-
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line file source", "Source/File/Video",
-                                        "Plays a TIFF, PNG, PNM or CSV file as lines",
-                                        "The gst-linescan authors");
-  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_ALL_CAPS);
+bool register_linefilesrc(GstPlugin* plugin) {
+  return register_element<FileSource>(plugin,
+                                      {.name = "linefilesrc",
+                                       .type_name = "GstLineFileSrc",
+                                       .long_name = "Line file source",
+                                       .classification = "Source/File/Video",
+                                       .description = "Plays a TIFF, PNG, PNM or CSV file as lines",
+                                       .install = install_properties,
+                                       .sink_caps = nullptr,
+                                       .counts = {"lines-delivered", "lines-lost"},
+                                       .figures = {"line-rate"}});
 }
+
+}  // namespace linescan

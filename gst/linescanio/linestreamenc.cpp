@@ -2,27 +2,22 @@
 // linestreamenc: lines, with their description, records and timestamps, as an .lscan byte stream.
 //
 //   gst-launch-1.0 linescansrc num-lines=1000 ! linestreamenc ! filesink location=scan.lscan
-#include <gst/gst.h>
-
 #include <algorithm>
-#include <memory>
-#include <optional>
+#include <utility>
 
 #include "core/lscan/encoder.h"
-#include "gst/common/guard.h"
+#include "gst/common/line_buffer.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
-#include "gst/common/pads.h"
-#include "gst/common/properties.h"
-#include "gst/linescanio/elements.h"
+#include "gst/common/pad_element.h"
 #include "gst/linescanio/lscan_labels.h"
-#include "gst/linescanio/packet_output.h"
-
-GST_DEBUG_CATEGORY_STATIC(linestreamenc_debug);
-#define GST_CAT_DEFAULT linestreamenc_debug
 
 namespace linescan {
 namespace {
+
+// From this size on, pixels go downstream in upstream's memory. Below it a copy costs less than
+// more memory objects.
+constexpr size_t min_shared_bytes = size_t{8} << 10;
 
 struct Settings {
   // Four times SRT's default latency.
@@ -43,237 +38,186 @@ lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
   return format;
 }
 
-// Everything here runs with the stream lock held, or streaming stopped.
-class StreamEncoder : private lscan::PacketSink {
- public:
-  StreamEncoder(GstElement* element, GstPad* sink_pad, GstPad* src_pad)
-      : element_(element),
-        sink_pad_(sink_pad),
-        src_pad_(src_pad),
-        settings_(element),
-        output_(src_pad) {}
+// Keeps a buffer mapped, and out of its pool, while packets point into it.
+struct HeldInput {
+  HeldInput(BufferPtr input, const LineFormat& format, std::span<LineRecord> records)
+      : buffer(std::move(input)), mapped(buffer.get(), format, records, GST_MAP_READ) {}
 
-  void stop();
-  GstFlowReturn chain(BufferPtr buffer);
-  bool sink_event(EventPtr event);
-
- private:
-  void set_caps(const GstCaps* caps);
-  void send_caps();
-  void send_segment(GstEvent* upstream);
-  void finish();
-  bool may_gather() const;
-  void linger(OutgoingPacket& end) const;
-  void add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
-                  uint64_t time_ns) override;
-
-  GstElement* element_;
-  GstPad* sink_pad_;
-  GstPad* src_pad_;
-  SettingsStore<Settings> settings_;
-  std::optional<GstSegment> segment_;
-  GstClockTime last_time_ = 0;
-  std::optional<BlockFormat> format_;
-  LineInput input_;
-  lscan::Encoder encoder_;
-  std::shared_ptr<HeldInput> held_;
-  PacketOutput output_;
-  // Unset until a segment's first buffer has gone, which a sink needs at once for its preroll.
-  std::optional<bool> gathers_;
+  BufferPtr buffer;
+  MappedLines mapped;
 };
 
-void StreamEncoder::stop() {
-  format_.reset();
-  segment_.reset();
-  input_.reset();
-  encoder_ = {};
-  output_.stop();
-  gathers_.reset();
-}
-
-void StreamEncoder::set_caps(const GstCaps* caps) {
-  GST_DEBUG_OBJECT(element_, "Encoding %" GST_PTR_FORMAT, caps);
-  format_.reset();
-  const BlockFormat format = parse_caps(caps);
-  encoder_.set_format(stored_format(format.stream, caps));
-  format_ = format;
-  send_caps();
-}
-
-void StreamEncoder::send_caps() {
-  if (gst_pad_has_current_caps(src_pad_))
-    return;
-  const CapsPtr caps(gst_pad_get_pad_template_caps(src_pad_));
-  gst_pad_push_event(src_pad_, gst_event_new_caps(caps.get()));
-}
-
-// Packets keep their lines' times, by which a network sink paces them. A segment in bytes would
-// make filesink seek, and one with a stop would have it drop the end packet.
-void StreamEncoder::send_segment(GstEvent* upstream) {
-  GstSegment segment{};
-  if (upstream)
-    gst_event_copy_segment(upstream, &segment);
-  if (segment.format != GST_FORMAT_TIME || segment.rate < 0)
-    gst_segment_init(&segment, GST_FORMAT_TIME);
-  segment.stop = GST_CLOCK_TIME_NONE;
-  output_.send_gathered();
-  gathers_.reset();
-  segment_ = segment;
-  last_time_ = segment.start;
-  GstEvent* const event = gst_event_new_segment(&segment);
-  if (upstream)
-    gst_event_set_seqnum(event, gst_event_get_seqnum(upstream));
-  send_caps();
-  gst_pad_push_event(src_pad_, event);
-}
-
-void StreamEncoder::finish() {
-  if (!segment_)
-    send_segment(nullptr);
-  encoder_.finish(*this);
-  output_.take_flow();
-  input_.reset();
-}
-
-// Only on the way from a source that is not live to a file does nobody wait for the latest line.
-bool StreamEncoder::may_gather() const {
-  gboolean is_live = TRUE;
-  const QueryPtr latency(gst_query_new_latency());
-  if (gst_pad_peer_query(sink_pad_, latency.get()))
-    gst_query_parse_latency(latency.get(), &is_live, nullptr, nullptr);
-  gboolean is_file = FALSE;
-  const QueryPtr seeking(gst_query_new_seeking(GST_FORMAT_BYTES));
-  if (gst_pad_peer_query(src_pad_, seeking.get()))
-    gst_query_parse_seeking(seeking.get(), nullptr, &is_file, nullptr, nullptr);
-  return is_file && !is_live;
-}
-
-// srtsink and tcpserversink drop what they have not delivered when the pipeline stops. A sink that
-// keeps time holds EOS back until its last buffer is over, so the end packet is made to last.
-void StreamEncoder::linger(OutgoingPacket& end) const {
-  const GstClockTime now = gst_segment_position_from_running_time(
-      &segment_.value(), GST_FORMAT_TIME, gst_element_get_current_running_time(element_));
-  end.pts = GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, last_time_) : last_time_;
-  end.duration = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);
-}
-
-bool StreamEncoder::sink_event(EventPtr event) {
-  GstCaps* caps = nullptr;
-  switch (GST_EVENT_TYPE(event.get())) {
-    case GST_EVENT_CAPS:
-      gst_event_parse_caps(event.get(), &caps);
-      return guard(element_, [&] { set_caps(caps); });
-    case GST_EVENT_SEGMENT:
-      send_segment(event.get());
-      return true;
-    case GST_EVENT_FLUSH_STOP:
-      // filesink empties its file, so what follows must stand alone.
-      encoder_.restart();
-      output_.stop();
-      gathers_.reset();
-      segment_.reset();
-      input_.reset();
-      break;
-    case GST_EVENT_EOS:
-      guard(element_, [&] { finish(); });
-      break;
-    default:
-      break;
+class StreamEncoder : public PadElement, private lscan::PacketSink {
+ public:
+  explicit StreamEncoder(GstElement* element) : PadElement(element) {
+    gst_pad_use_fixed_caps(src_pad_);
   }
-  return forward_event(sink_pad_, element_, std::move(event));
-}
 
-GstFlowReturn StreamEncoder::chain(BufferPtr buffer) {
-  if (!format_)
-    return GST_FLOW_NOT_NEGOTIATED;
-  const bool encoded = guard(element_, [&] {
-    input_.read(buffer.get(), *format_);
-    held_ = std::make_shared<HeldInput>(std::move(buffer), format_->stream.line, input_.records());
-    encoder_.encode(held_->mapped.lines(), lscan::labels_of(held_->buffer.get()), *this);
-  });
-  held_.reset();
-  if (!gathers_)
-    gathers_ = may_gather();
-  return encoded ? output_.take_flow() : GST_FLOW_ERROR;
-}
+  void stop() override { state_ = {}; }
 
-void StreamEncoder::add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
-                               uint64_t time_ns) {
-  OutgoingPacket packet{.head = head,
-                        .rows = rows,
-                        .input = held_,
-                        .pts = time_ns,
-                        .is_key = type == lscan::PacketType::format};
-  if (time_ns != unknown_time)
-    last_time_ = std::max(last_time_, time_ns);
-  if (type == lscan::PacketType::end)
-    linger(packet);
-  if (gathers_.value_or(false) && type != lscan::PacketType::end)
-    output_.gather(packet);
-  else
-    output_.send(packet);
+ private:
+  struct State {
+    std::optional<GstSegment> segment;
+    GstClockTime last_time = 0;
+    std::optional<BlockFormat> format;
+    LineInput input;
+    lscan::Encoder encoder;
+    std::shared_ptr<HeldInput> held;
+    PoolPtr pool;
+    size_t pool_bytes = 0;
+    GstFlowReturn flow = GST_FLOW_OK;
+  };
+
+  bool sink_event(GstEvent* event) override {
+    const GstEventType type = GST_EVENT_TYPE(event);
+    if (type == GST_EVENT_CAPS) {
+      GstCaps* caps = nullptr;
+      gst_event_parse_caps(event, &caps);
+      state_.format.reset();
+      const BlockFormat format = parse_caps(caps);
+      state_.encoder.set_format(stored_format(format.stream, caps));
+      state_.format = format;
+      send_caps();
+    } else if (type == GST_EVENT_SEGMENT) {
+      send_segment(event);
+    } else if (type == GST_EVENT_FLUSH_STOP) {
+      // filesink empties its file, so what follows must stand alone.
+      state_.encoder.restart();
+      state_.segment.reset();
+      state_.input.reset();
+    } else if (type == GST_EVENT_EOS) {
+      if (!state_.segment)
+        send_segment(nullptr);
+      state_.flow = GST_FLOW_OK;
+      state_.encoder.finish(*this);
+      state_.input.reset();
+    }
+    return type != GST_EVENT_CAPS && type != GST_EVENT_SEGMENT;
+  }
+
+  void send_caps() {
+    if (!gst_pad_has_current_caps(src_pad_))
+      gst_pad_push_event(
+          src_pad_, gst_event_new_caps(CapsPtr(gst_pad_get_pad_template_caps(src_pad_)).get()));
+  }
+
+  // Packets keep their lines' times, by which a network sink paces them. A segment in bytes would
+  // make filesink seek, and one with a stop would have it drop the end packet.
+  void send_segment(GstEvent* upstream) {
+    GstSegment segment{};
+    if (upstream)
+      gst_event_copy_segment(upstream, &segment);
+    if (segment.format != GST_FORMAT_TIME || segment.rate < 0)
+      gst_segment_init(&segment, GST_FORMAT_TIME);
+    segment.stop = GST_CLOCK_TIME_NONE;
+    state_.segment = segment;
+    state_.last_time = segment.start;
+    GstEvent* const event = gst_event_new_segment(&segment);
+    if (upstream)
+      gst_event_set_seqnum(event, gst_event_get_seqnum(upstream));
+    send_caps();
+    gst_pad_push_event(src_pad_, event);
+  }
+
+  GstFlowReturn chain(BufferPtr buffer) override {
+    if (!state_.format)
+      return GST_FLOW_NOT_NEGOTIATED;
+    state_.flow = GST_FLOW_OK;
+    state_.input.read(buffer.get(), *state_.format);
+    state_.held = std::make_shared<HeldInput>(std::move(buffer), state_.format->stream.line,
+                                              state_.input.records());
+    state_.encoder.encode(state_.held->mapped.lines(), lscan::labels_of(state_.held->buffer.get()),
+                          *this);
+    state_.held.reset();
+    return state_.flow;
+  }
+
+  void add_packet(lscan::PacketType type, lscan::Bytes head, const ConstLines& rows,
+                  uint64_t time_ns) override {
+    if (state_.flow != GST_FLOW_OK)
+      return;
+    BufferPtr packet = pack(head, rows);
+    GST_BUFFER_PTS(packet.get()) = time_ns;
+    if (time_ns != unknown_time)
+      state_.last_time = std::max(state_.last_time, time_ns);
+    if (type == lscan::PacketType::end)
+      linger(packet.get());
+    // A receiver can start at a format packet.
+    if (type != lscan::PacketType::format)
+      GST_BUFFER_FLAG_SET(packet.get(), GST_BUFFER_FLAG_DELTA_UNIT);
+    state_.flow = gst_pad_push(src_pad_, packet.release());
+  }
+
+  BufferPtr pack(lscan::Bytes head, const ConstLines& rows) {
+    const size_t pixel_bytes = rows.rows() * rows.format.bytes();
+    if (pixel_bytes > 0 && (rows.stride != rows.format.bytes() || pixel_bytes < min_shared_bytes))
+      return copy(head, rows, head.size() + pixel_bytes);
+    BufferPtr buffer(gst_buffer_new_memdup(head.data(), head.size()));
+    using Holder = std::shared_ptr<HeldInput>;
+    if (pixel_bytes > 0) {
+      gst_buffer_append_memory(
+          buffer.get(),
+          gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, const_cast<std::byte*>(rows.data),
+                                 pixel_bytes, 0, pixel_bytes, new Holder(state_.held),
+                                 [](gpointer holder) { delete static_cast<Holder*>(holder); }));
+    }
+    return buffer;
+  }
+
+  BufferPtr copy(lscan::Bytes head, const ConstLines& rows, size_t size) {
+    if (size > state_.pool_bytes) {
+      state_.pool = make_line_pool(nullptr, size);
+      state_.pool_bytes = size;
+    }
+    BufferPtr buffer = acquire_from(state_.pool.get());
+    GstMapInfo map;
+    gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE);
+    std::byte* at = std::copy(head.begin(), head.end(), reinterpret_cast<std::byte*>(map.data));
+    for (size_t y = 0; y < rows.rows(); ++y)
+      at = std::copy_n(rows.row(y).data(), rows.format.bytes(), at);
+    gst_buffer_unmap(buffer.get(), &map);
+    gst_buffer_set_size(buffer.get(), static_cast<gssize>(size));
+    return buffer;
+  }
+
+  // srtsink and tcpserversink drop what they have not delivered when the pipeline stops. A sink
+  // that keeps time holds EOS back until its last buffer is over, so the end packet is made to
+  // last.
+  void linger(GstBuffer* end) const {
+    const GstClockTime now = gst_segment_position_from_running_time(
+        &state_.segment.value(), GST_FORMAT_TIME, gst_element_get_current_running_time(get()));
+    GST_BUFFER_PTS(end) =
+        GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, state_.last_time) : state_.last_time;
+    GST_BUFFER_DURATION(end) = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);
+  }
+
+  SettingsStore<Settings> settings_{get()};
+  State state_;
+};
+
+void install_properties(gpointer element_class) {
+  Properties<Settings>(element_class)
+      .add({"linger", "Linger",
+            "Microseconds for which a sink with sync=true stays open after the last line, so that "
+            "the "
+            "network can deliver it. Keep it above the latency of SRT",
+            Mutable::playing},
+           &Settings::linger_us, 0, 3600e6);
 }
 
 }  // namespace
+
+bool register_linestreamenc(GstPlugin* plugin) {
+  return register_element<StreamEncoder>(
+      plugin,
+      {.name = "linestreamenc",
+       .type_name = "GstLineStreamEnc",
+       .long_name = "Line stream encoder",
+       .classification = "Codec/Encoder/Video",
+       .description =
+           "Packs lines with their description, records and timestamps into an .lscan byte stream",
+       .install = install_properties,
+       .src_caps = lscan::media_type});
+}
+
 }  // namespace linescan
-
-struct GstLineStreamEnc {
-  GstElement parent;
-  linescan::StreamEncoder* encoder;
-};
-
-struct GstLineStreamEncClass {
-  GstElementClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineStreamEnc, gst_line_stream_enc, GST_TYPE_ELEMENT)
-GST_ELEMENT_REGISTER_DEFINE(linestreamenc, "linestreamenc", GST_RANK_NONE,
-                            gst_line_stream_enc_get_type())
-
-static linescan::StreamEncoder& encoder_of(gpointer element) {
-  return *static_cast<GstLineStreamEnc*>(element)->encoder;
-}
-
-static void gst_line_stream_enc_init(GstLineStreamEnc* self) {
-  using namespace linescan;
-  GstElement* const element = GST_ELEMENT(self);
-  GstPad* const sink = add_pad(element, GST_ELEMENT_GET_CLASS(element), "sink");
-  GstPad* const src = add_pad(element, GST_ELEMENT_GET_CLASS(element), "src");
-  receive_on<encoder_of>(sink);
-  gst_pad_set_query_function(sink, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
-    return GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION
-               ? propose_allocation(query)
-               : gst_pad_query_default(pad, parent, query);
-  });
-  gst_pad_use_fixed_caps(src);
-  self->encoder = new StreamEncoder(element, sink, src);
-}
-
-static void gst_line_stream_enc_class_init(GstLineStreamEncClass* klass) {
-  GST_DEBUG_CATEGORY_INIT(linestreamenc_debug, "linestreamenc", 0, "Line stream encoder");
-  G_OBJECT_CLASS(klass)->finalize = [](GObject* object) {
-    delete &encoder_of(object);
-    G_OBJECT_CLASS(gst_line_stream_enc_parent_class)->finalize(object);
-  };
-  linescan::Properties<linescan::Settings>(klass).add(
-      {"linger", "Linger",
-       "Microseconds for which a sink with sync=true stays open after the last line, so that the "
-       "network can deliver it. Keep it above the latency of SRT",
-       linescan::Mutable::playing},
-      &linescan::Settings::linger_us, 0, 3600e6);
-
-  GstElementClass* const element_class = GST_ELEMENT_CLASS(klass);
-  element_class->change_state = [](GstElement* element, GstStateChange transition) {
-    const GstStateChangeReturn result =
-        GST_ELEMENT_CLASS(gst_line_stream_enc_parent_class)->change_state(element, transition);
-    if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
-      encoder_of(element).stop();
-    return result;
-  };
-  gst_element_class_set_static_metadata(
-      element_class, "Line stream encoder", "Codec/Encoder/Video",
-      "Packs lines with their description, records and timestamps into an .lscan byte stream",
-      "The gst-linescan authors");
-  linescan::add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
-  linescan::add_pad_template(element_class, GST_PAD_SRC, linescan::lscan::media_type);
-}

@@ -28,9 +28,7 @@ inline BlockLabels labels_of(GstBuffer* buffer) {
   return labels;
 }
 
-inline void set_labels(GstBuffer* buffer, const BlockLabels& labels) {
-  GST_BUFFER_PTS(buffer) = labels.pts_ns;
-  GST_BUFFER_DURATION(buffer) = labels.duration_ns;
+inline void set_flags(GstBuffer* buffer, const BlockLabels& labels) {
   for (const auto& [stored, flag] : kept_flags) {
     if (labels.flags & stored)
       GST_BUFFER_FLAG_SET(buffer, flag);

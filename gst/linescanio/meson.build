@@ -1,4 +1,4 @@
 shared_library('gstlinescanio',
   'linefilesink.cpp', 'linefilesrc.cpp', 'linestreamdec.cpp', 'linestreamenc.cpp',
-  'packet_output.cpp', 'plugin.cpp', 'typefind.cpp',
+  'plugin.cpp', 'typefind.cpp',
   dependencies: common_dep, kwargs: plugin_install)

@@ -6,7 +6,6 @@
 
 #include "core/lscan/encoder.h"
 #include "gst/common/owners.h"
-#include "gst/linescanio/elements.h"
 
 namespace linescan {
 namespace {
@@ -39,12 +38,12 @@ void find_lscan(GstTypeFind* find, gpointer /*data*/) {
   }
 }
 
-GstStaticCaps lscan_caps = GST_STATIC_CAPS(lscan::media_type);
-
 }  // namespace
-}  // namespace linescan
 
-GST_TYPE_FIND_REGISTER_DEFINE(lscan, linescan::lscan::media_type, GST_RANK_SECONDARY,
-                              linescan::find_lscan, "lscan",
-                              linescan::CapsPtr(gst_static_caps_get(&linescan::lscan_caps)).get(),
-                              nullptr, nullptr)
+bool register_lscan_typefind(GstPlugin* plugin) {
+  const CapsPtr caps(gst_caps_from_string(lscan::media_type));
+  return gst_type_find_register(plugin, lscan::media_type, GST_RANK_SECONDARY, find_lscan, "lscan",
+                                caps.get(), nullptr, nullptr);
+}
+
+}  // namespace linescan

@@ -3,78 +3,30 @@
 //
 //   gst-launch-1.0 linescansrc sensor=kli-8023 num-lines=512 ! linergbalign !
 //       linefilesink location=aligned.tif
-#include <optional>
-
 #include "core/align/rgb_aligner.h"
-#include "gst/common/line_filter.h"
-#include "gst/common/properties.h"
-#include "gst/linescanproc/elements.h"
-
-GST_DEBUG_CATEGORY_STATIC(line_rgb_align_debug);
-#define GST_CAT_DEFAULT line_rgb_align_debug
+#include "gst/common/filter.h"
 
 namespace linescan {
 namespace {
 
 constexpr double max_parallax_pixels = 64;
 
-class RgbAlign : public LineFilter {
+class RgbAlign : public StageFilter<AlignSettings> {
  public:
-  explicit RgbAlign(GstElement* element) : LineFilter(element), store_(element) {}
+  using StageFilter::StageFilter;
 
-  void stop() override { aligner_.reset(); }
-
-  bool refresh_settings() override { return store_.refresh(settings_); }
-
-  void begin(const StreamFormat& input) override {
-    aligner_.emplace(input, [this](const DelayEstimate& estimate, uint64_t line_number) {
-      announce(estimate, line_number);
-    });
+  // An estimate becomes the value of "delay", so that it stays when "estimate" is turned off.
+  void post(const std::string& subject, const Fields& fields) override {
+    store_.change([&](AlignSettings& settings) { settings.delay_lines = settings_.delay_lines; });
+    g_object_notify(G_OBJECT(get()), "delay");
+    // The name under which the message was released.
+    post_named("linergbalign", fields);
+    StageFilter::post(subject, fields);
   }
-
-  FilterPlan plan(const BlockFormat& input) override {
-    aligner_->configure(settings_);
-    GST_DEBUG_OBJECT(element(), "Delay of %g lines", aligner_->delay_lines());
-    if (!aligner_->has_work())
-      return {};
-    const BlockFormat output{
-        {input.stream.line, aligner_->description(), input.stream.line_rate_hz}, input.height};
-    return {FilterPlan::Work::process, output, aligner_->held_rows() + input.height - 1.0};
-  }
-
-  void process(const ConstLines& in, LineOutput& out) override { aligner_->process(in, out); }
-
-  void interrupt(uint64_t /*lost*/, LineOutput& out) override {
-    aligner_->drain(out);
-    out.end_block();
-    out.mark_discont();
-  }
-
-  void drain(LineOutput& out) override { aligner_->drain(out); }
-
-  void reset() override {
-    if (aligner_)
-      aligner_->reset();
-  }
-
- private:
-  // The estimate becomes the value of "delay", so that it stays when "estimate" is turned off.
-  void announce(const DelayEstimate& estimate, uint64_t line_number) {
-    store_.change([&](AlignSettings& settings) { settings.delay_lines = estimate.delay_lines; });
-    g_object_notify(G_OBJECT(element()), "delay");
-    GstStructure* const fields = gst_structure_new(
-        "linergbalign", "delay", G_TYPE_DOUBLE, estimate.delay_lines, "confidence", G_TYPE_DOUBLE,
-        estimate.confidence, "line", G_TYPE_UINT64, static_cast<guint64>(line_number), nullptr);
-    gst_element_post_message(element(), gst_message_new_element(GST_OBJECT(element()), fields));
-  }
-
-  SettingsStore<AlignSettings> store_;
-  AlignSettings settings_;
-  std::optional<RgbAligner> aligner_;
 };
 
-void install_properties(gpointer klass) {
-  Properties<AlignSettings> properties(klass);
+void install_properties(gpointer element_class) {
+  Properties<AlignSettings> properties(element_class);
   properties.add(
       {"delay", "Delay",
        "Lines by which each colour row sees the scene later than the one before; "
@@ -104,34 +56,15 @@ void install_properties(gpointer klass) {
 }
 
 }  // namespace
-}  // namespace linescan
 
-struct GstLineRgbAlign {
-  GstLineFilter parent;
-};
-
-struct GstLineRgbAlignClass {
-  GstLineFilterClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineRgbAlign, gst_line_rgb_align, GST_TYPE_LINE_FILTER)
-GST_ELEMENT_REGISTER_DEFINE(linergbalign, "linergbalign", GST_RANK_NONE,
-                            gst_line_rgb_align_get_type())
-
-static void gst_line_rgb_align_init(GstLineRgbAlign*) {}
-
-static void gst_line_rgb_align_class_init(GstLineRgbAlignClass* klass) {
-  using namespace linescan;
-  GST_DEBUG_CATEGORY_INIT(line_rgb_align_debug, "linergbalign", 0, "Colour row alignment");
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(
-      element_class, "Line-scan colour alignment", "Filter/Effect/Video",
-      "Puts the colour rows of a trilinear sensor on the same scene line",
-      "The gst-linescan authors");
-  add_pad_template(element_class, GST_PAD_SINK, LINESCAN_ALL_CAPS);
-  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_ALL_CAPS);
-  klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineFilter> {
-    return std::make_unique<RgbAlign>(element);
-  };
-  install_properties(klass);
+bool register_linergbalign(GstPlugin* plugin) {
+  return register_element<RgbAlign>(
+      plugin, {.name = "linergbalign",
+               .type_name = "GstLineRgbAlign",
+               .long_name = "Line-scan colour alignment",
+               .classification = "Filter/Effect/Video",
+               .description = "Puts the colour rows of a trilinear sensor on the same scene line",
+               .install = install_properties});
 }
+
+}  // namespace linescan

@@ -1,17 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "config.h"
 
-#include "gst/linescanproc/elements.h"
+#include <gst/gst.h>
+
+namespace linescan {
+bool register_linecisstitch(GstPlugin* plugin);
+bool register_linedarkflat(GstPlugin* plugin);
+bool register_linelevels(GstPlugin* plugin);
+bool register_linendro(GstPlugin* plugin);
+bool register_lineplot(GstPlugin* plugin);
+bool register_lineresample(GstPlugin* plugin);
+bool register_linergbalign(GstPlugin* plugin);
+}  // namespace linescan
 
 static gboolean plugin_init(GstPlugin* plugin) {
-  gboolean registered = GST_ELEMENT_REGISTER(linecisstitch, plugin);
-  registered &= GST_ELEMENT_REGISTER(linedarkflat, plugin);
-  registered &= GST_ELEMENT_REGISTER(linelevels, plugin);
-  registered &= GST_ELEMENT_REGISTER(linendro, plugin);
-  registered &= GST_ELEMENT_REGISTER(lineplot, plugin);
-  registered &= GST_ELEMENT_REGISTER(lineresample, plugin);
-  registered &= GST_ELEMENT_REGISTER(linergbalign, plugin);
-  return registered;
+  using namespace linescan;
+  return register_linecisstitch(plugin) && register_linedarkflat(plugin) &&
+         register_linelevels(plugin) && register_linendro(plugin) && register_lineplot(plugin) &&
+         register_lineresample(plugin) && register_linergbalign(plugin);
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, linescanproc,

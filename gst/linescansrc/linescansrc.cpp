@@ -2,62 +2,70 @@
 // linescansrc gives the lines of a linear image sensor, real or simulated.
 //
 //   gst-launch-1.0 linescansrc sensor=ccd181 num-lines=2592 ! linefilesink location=chart.tif
-#include "gst/linescansrc/linescansrc.h"
+#include "config.h"
 
 #include <algorithm>
 #include <mutex>
 #include <utility>
 
 #include "core/text.h"
-#include "gst/common/guard.h"
-#include "gst/common/line_source.h"
-#include "gst/common/properties.h"
+#include "gst/common/source.h"
+#include "gst/linescansrc/device_provider.h"
 #include "gst/linescansrc/settings.h"
 #include "hal/device_kinds.h"
 #include "hal/sensors/auto_exposure.h"
-
-GST_DEBUG_CATEGORY_STATIC(line_scan_src_debug);
-#define GST_CAT_DEFAULT line_scan_src_debug
 
 namespace linescan {
 namespace {
 
 // A line arrives when it has been exposed and read.
-uint64_t line_latency_ns(const StreamFormat& stream) {
-  double latency_us = 0;
-  for (const double exposure_us : stream.description.get(field::exposure_time).value_or(Numbers{}))
-    latency_us = std::max(latency_us, exposure_us);
+uint64_t line_latency_ns(const StreamInfo& stream) {
+  double latency_us = std::ranges::max(stream.exposure_us);
   if (stream.line_rate_hz > 0)
     latency_us += 1e6 / stream.line_rate_hz;
   return static_cast<uint64_t>(1e3 * latency_us);
 }
 
-class ScanSource : public LineSource {
+class ScanSource : public Source {
  public:
-  explicit ScanSource(GstElement* element)
-      : LineSource(element), warn_(warning_handler(element)), store_(element) {}
+  using Source::Source;
 
-  SourcePlan start() override {
+  void trigger() {
+    {
+      const std::lock_guard lock(device_mutex_);
+      if (device_ && store_.get().request.trigger == Trigger::software) {
+        if (is_started_)
+          device_->trigger();
+        else
+          ++early_triggers_;
+        return;
+      }
+    }
+    warn("A trigger was ignored. Set trigger=software, and start the pipeline first.");
+  }
+
+ private:
+  SourceSetup open() override {
     settings_ = store_.get();
     settings_.request.exposure_us = settings_.exposures();
     std::unique_ptr<Device> device = open_device(settings_.device, settings_.options, warn_);
-    stream_ = device->configure(settings_.request);
-    GST_INFO_OBJECT(element(), "%s gives %zu pixels at %g lines a second", settings_.device.c_str(),
-                    stream_.line.width, stream_.line_rate_hz);
-    SourcePlan plan{.format = {stream_, settings_.lines_per_buffer},
-                    .is_live = device->is_live(),
-                    .line_latency_ns = line_latency_ns(stream_),
-                    .buffered_lines = device->buffered_lines()};
+    const StreamInfo stream(device->configure(settings_.request));
+    saturation_ = stream.saturation();
+    SourceSetup setup{.format = {stream, settings_.lines_per_buffer},
+                      .is_live = device->is_live(),
+                      .line_latency_ns = line_latency_ns(stream),
+                      .buffered_lines = device->buffered_lines(),
+                      .loss_advice = loss_advice(*device)};
     lines_ = 0;
     steered_us_.reset();
     const std::lock_guard lock(device_mutex_);
     is_started_ = false;
     early_triggers_ = 0;
     device_ = std::move(device);
-    return plan;
+    return setup;
   }
 
-  void stop() override {
+  void close() override {
     // Closing may take a while, and so happens after the lock is released.
     std::unique_ptr<Device> device;
     const std::lock_guard lock(device_mutex_);
@@ -81,8 +89,8 @@ class ScanSource : public LineSource {
 
   void set_cancelled(bool cancelled) override { device_->set_cancelled(cancelled); }
 
-  std::string loss_advice() const override {
-    if (std::string advice = device_ ? device_->loss_advice() : ""; !advice.empty())
+  std::string loss_advice(const Device& device) const {
+    if (std::string advice = device.loss_advice(); !advice.empty())
       return advice;
     return text("Lower the line rate, raise lines-per-buffer, or put a queue after the source.",
                 settings_.request.trigger == Trigger::free_run
@@ -90,22 +98,6 @@ class ScanSource : public LineSource {
                     : " A trigger is also lost if it comes before the last line is read.");
   }
 
-  void trigger() {
-    {
-      const std::lock_guard lock(device_mutex_);
-      if (device_ && store_.get().request.trigger == Trigger::software) {
-        if (is_started_)
-          device_->trigger();
-        else
-          ++early_triggers_;
-        return;
-      }
-    }
-    post_warning(element(),
-                 "A trigger was ignored. Set trigger=software, and start the pipeline first.");
-  }
-
- private:
   // A live source is first read some time after the application has seen it play.
   void start_device() {
     device_->start();
@@ -127,20 +119,20 @@ class ScanSource : public LineSource {
   }
 
   void steer_exposure(const ConstLines& line) {
-    const auto exposure_us = better_exposure(
-        line, stream_.description, settings_.auto_exposure_target, device_->exposure_range());
+    const auto exposure_us = better_exposure(line, saturation_, settings_.auto_exposure_target,
+                                             device_->exposure_range());
     if (!exposure_us || exposure_us == steered_us_)
       return;
-    GST_LOG_OBJECT(element(), "exposing for %g us", exposure_us->front());
+    LINESCAN_ELEMENT_LOG(*this, LOG, "exposing for %g us", exposure_us->front());
     steered_us_ = exposure_us;
     try_change(warn_, [&] { device_->set_exposure(*exposure_us); });
   }
 
-  const WarningHandler warn_;
-  SettingsStore<ScanSettings> store_;
+  const WarningHandler warn_ = warner();
+  SettingsStore<ScanSettings> store_{get()};
   ScanSettings settings_;
   ScanSettings latest_;
-  StreamFormat stream_;
+  double saturation_ = 0;
 
   // Guards this group against trigger(). The settings' lock and the device's own come after it.
   std::mutex device_mutex_;
@@ -152,54 +144,33 @@ class ScanSource : public LineSource {
   std::optional<Exposures> steered_us_;
 };
 
-void trigger(GstElement* element) {
-  guard(element, [&] { static_cast<ScanSource&>(gst_line_source_get_source(element)).trigger(); });
+void install_properties(gpointer element_class) {
+  install_scan_properties(element_class);
+  install_action(
+      element_class, "trigger", +[](GstElement* element) {
+        guard(element, [&] { Element::of<ScanSource>(element).trigger(); });
+      });
 }
 
-void get_stats(GstElement* element, GValue* value) {
-  const SourceStats stats = gst_line_source_get_stats(element);
-  g_value_take_boxed(
-      value, gst_structure_new("application/x-linescan-stats", "lines-delivered", G_TYPE_UINT64,
-                               stats.delivered, "lines-lost", G_TYPE_UINT64, stats.lost,
-                               "line-rate", G_TYPE_DOUBLE, stats.line_rate_hz, nullptr));
+gboolean plugin_init(GstPlugin* plugin) {
+  return register_element<ScanSource>(
+             plugin, {.name = "linescansrc",
+                      .type_name = "GstLineScanSrc",
+                      .long_name = "Line-scan source",
+                      .classification = "Source/Video/Hardware",
+                      .description = "Reads lines from a linear image sensor, real or simulated",
+                      .install = install_properties,
+                      .sink_caps = nullptr,
+                      .src_caps = LINESCAN_RAW_CAPS("{ GRAY16_LE, RGBA64_LE }"),
+                      .counts = {"lines-delivered", "lines-lost"},
+                      .figures = {"line-rate"},
+                      .stats_name = "application/x-linescan-stats"}) &&
+         GST_DEVICE_PROVIDER_REGISTER(linescandeviceprovider, plugin);
 }
 
 }  // namespace
 }  // namespace linescan
 
-struct GstLineScanSrc {
-  GstLineSource parent;
-};
-
-struct GstLineScanSrcClass {
-  GstLineSourceClass parent_class;
-};
-
-G_DEFINE_TYPE(GstLineScanSrc, gst_line_scan_src, GST_TYPE_LINE_SOURCE)
-GST_ELEMENT_REGISTER_DEFINE(linescansrc, "linescansrc", GST_RANK_NONE,
-                            gst_line_scan_src_get_type());
-
-static void gst_line_scan_src_init(GstLineScanSrc* /*self*/) {}
-
-static void gst_line_scan_src_class_init(GstLineScanSrcClass* klass) {
-  using namespace linescan;
-  GST_DEBUG_CATEGORY_INIT(line_scan_src_debug, "linescansrc", 0, "Line-scan source");
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Line-scan source", "Source/Video/Hardware",
-                                        "Reads lines from a linear image sensor, real or simulated",
-                                        "The gst-linescan authors");
-  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_RAW_CAPS("{ GRAY16_LE, RGBA64_LE }"));
-  klass->parent_class.create = [](GstElement* element) -> std::unique_ptr<LineSource> {
-    return std::make_unique<ScanSource>(element);
-  };
-  install_scan_properties(klass);
-  Properties<ScanSettings>(klass).add_read_only(
-      g_param_spec_boxed("stats", "Statistics",
-                         "lines-delivered, lines-lost, and the line-rate measured in real time",
-                         GST_TYPE_STRUCTURE,
-                         static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
-      get_stats);
-  g_signal_new_class_handler("trigger", G_TYPE_FROM_CLASS(klass),
-                             static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
-                             G_CALLBACK(trigger), nullptr, nullptr, nullptr, G_TYPE_NONE, 0);
-}
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, linescansrc,
+                  "Linear image sensors, real and simulated", linescan::plugin_init,
+                  PACKAGE_VERSION, "LGPL", PACKAGE, PACKAGE_ORIGIN)

@@ -1,4 +1,3 @@
-shared_library('gstlinescansrc', 'device_provider.cpp', 'linescansrc.cpp', 'plugin.cpp',
-  'settings.cpp',
+shared_library('gstlinescansrc', 'device_provider.cpp', 'linescansrc.cpp',  'settings.cpp',
   dependencies: [common_dep, hal_dep],
   kwargs: plugin_install)

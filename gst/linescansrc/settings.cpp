@@ -4,8 +4,6 @@
 #include "core/lines.h"
 #include "gst/common/properties.h"
 
-#define SETTING(member) ([](ScanSettings & settings) -> auto& { return settings.member; })
-
 namespace linescan {
 namespace {
 

@@ -4,7 +4,6 @@
 
 #include <optional>
 
-#include "core/description.h"
 #include "core/lines.h"
 #include "hal/request.h"
 
@@ -16,13 +15,5 @@ namespace linescan {
 // under way at the last change cause no overshoot. `saturation` is StreamInfo's.
 std::optional<Exposures> better_exposure(const ConstLines& line, double saturation, double target,
                                          const ExposureRange& range);
-
-// For a caller that has no StreamInfo.
-inline std::optional<Exposures> better_exposure(const ConstLines& line,
-                                                const Description& description, double target,
-                                                const ExposureRange& range) {
-  return better_exposure(
-      line, description.get(field::saturation).value_or(line.format.full_scale()), target, range);
-}
 
 }  // namespace linescan

@@ -1,3 +1,3 @@
-foreach name : ['description', 'lscan', 'view', 'kernels/content', 'kernels/correct', 'kernels/geometry']
+foreach name : ['description', 'lscan', 'stages', 'view', 'kernels/content', 'kernels/correct', 'kernels/geometry']
   check_suites += {'core-' + name.replace('/', '-'): {'sources': files(name + '.cpp')}}
 endforeach

@@ -6,7 +6,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/lines.h"
+#include "core/stage.h"
 
 namespace linescan::test {
 
@@ -25,11 +25,16 @@ Rows to_rows(const ConstLines& lines);
 // Keeps what a stage writes.
 class RowCollector : public RowSink {
  public:
-  explicit RowCollector(const LineFormat& format) : format_(format) {}
-
+  void set_format(const BlockFormat& format) override { format_ = format.stream.line; }
+  void mark_break() override { breaks.push_back(blocks_.size()); }
+  void end_block(const BlockEnd& /*end*/) override { block_ends.push_back(blocks_.size()); }
   std::span<std::byte> add_row(const LineRecord& record) override;
   Rows rows() const;
   std::vector<LineRecord> records() const;
+
+  // The counts of rows that had come by then.
+  std::vector<size_t> breaks;
+  std::vector<size_t> block_ends;
 
  private:
   LineFormat format_;

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The filter base, seen through an element that drops the first row of a run, adds a constant, or
 // does nothing.
-#include "gst/common/line_filter.h"
-
 #include <algorithm>
 #include <utility>
 
-#include "gst/common/properties.h"
+#include "gst/common/filter.h"
 #include "tests/check/support/harness.h"
 #include "tests/check/support/suite.h"
 
@@ -20,16 +18,14 @@ struct Settings {
   unsigned add = 0;
 };
 
-class Probe : public LineFilter {
+class Probe : public Stage {
  public:
-  explicit Probe(GstElement* element) : LineFilter(element), store_(element) {}
+  Probe(const Settings& settings, const StageLinks& links) : Stage(links), settings_(settings) {}
 
-  bool refresh_settings() override { return store_.refresh(settings_); }
-
-  FilterPlan plan(const BlockFormat& input) override {
+  StageSetup configure(const BlockFormat& input) override {
     if (settings_.drop_first)
-      return {FilterPlan::Work::process, input, 1};
-    return settings_.add ? FilterPlan{FilterPlan::Work::transform, input} : FilterPlan{};
+      return {StageSetup::Work::process, input, 1};
+    return settings_.add ? StageSetup{StageSetup::Work::transform, input} : StageSetup{};
   }
 
   void transform(const ConstLines& in, const Lines& out) override {
@@ -39,40 +35,36 @@ class Probe : public LineFilter {
     }
   }
 
-  void process(const ConstLines& in, LineOutput& out) override {
+  void process(const ConstLines& in) override {
     for (size_t y = 0; y < in.rows(); ++y) {
       if (std::exchange(running_, true))
-        std::copy_n(in.row(y).begin(), in.format.bytes(), out.add_row(in.records[y]).begin());
+        std::copy_n(in.row(y).begin(), in.format.bytes(), out_.add_row(in.records[y]).begin());
     }
   }
 
+  void drain() override { reset(); }
   void reset() override { running_ = false; }
 
  private:
-  SettingsStore<Settings> store_;
-  Settings settings_;
+  const Settings& settings_;
   bool running_ = false;
 };
 
-void class_init(gpointer klass, gpointer /*data*/) {
-  auto* const element_class = GST_ELEMENT_CLASS(klass);
-  gst_element_class_set_static_metadata(element_class, "Probe", "Filter", "A test", "gst-linescan");
-  add_pad_template(element_class, GST_PAD_SINK, LINESCAN_RAW_CAPS("GRAY16_LE"));
-  add_pad_template(element_class, GST_PAD_SRC, LINESCAN_RAW_CAPS("GRAY16_LE"));
-  static_cast<GstLineFilterClass*>(klass)->create =
-      [](GstElement* element) -> std::unique_ptr<LineFilter> {
-    return std::make_unique<Probe>(element);
-  };
+std::unique_ptr<Stage> make_stage(const StreamFormat& /*input*/, Settings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<Probe>(settings, links);
+}
+
+void install_properties(gpointer klass) {
   Properties<Settings> properties(klass);
   properties.add({"drop-first", "Drop first", "Drop a row"}, &Settings::drop_first);
   properties.add({"add", "Add", "Counts to add", Mutable::playing}, &Settings::add, 0, 100);
 }
 
 void register_probe() {
-  static const GType type =
-      g_type_register_static_simple(GST_TYPE_LINE_FILTER, "Probe", sizeof(GstLineFilterClass),
-                                    class_init, sizeof(GstLineFilter), nullptr, {});
-  gst_element_register(nullptr, "probe", GST_RANK_NONE, type);
+  static const bool is_registered = register_element<StageFilter<Settings>>(
+      nullptr, {"probe", "Probe", "Probe", "Filter", "A test", install_properties});
+  fail_unless(is_registered);
 }
 
 const StreamFormat stream{{PixelFormat::gray16, 1}, {}, 1000};

@@ -124,7 +124,10 @@ GST_START_TEST(padding_and_strides_are_not_stored) {
     std::vector<LineRecord> records(50);
     {
       const MappedLines mapped(buffer.get(), stream.line, records, GST_MAP_WRITE);
-      pad_lines(mapped.lines(), 0);
+      for (size_t y = 0; y < records.size(); ++y) {
+        fill_black(stream.line, mapped.lines().row(y));
+        records[y] = {.line_number = y, .flags = LineRecord::padding};
+      }
       copy_lines(to_block(stream.line, pattern(stream.line, 2), 8).lines(),
                  mapped.lines().slice(5, 2));
     }
@@ -226,8 +229,7 @@ GST_END_TEST
 
 GST_START_TEST(large_pixels_are_not_copied_and_return_to_their_pool) {
   const BlockFormat format{{{PixelFormat::gray16, 4096}}, 16};
-  const ObjectPtr<GstBufferPool> pool = make_line_pool(make_caps(format).get(), format.bytes());
-  gst_buffer_pool_set_active(pool.get(), TRUE);
+  const PoolPtr pool = make_line_pool(make_caps(format).get(), format.bytes());
   GstBuffer* input = nullptr;
   gst_buffer_pool_acquire_buffer(pool.get(), &input, nullptr);
   gst_buffer_memset(input, 0, 0, format.bytes());

@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/flatfield/flat_field.h"
+
+#include <utility>
+
+#include "core/files/picture.h"
+#include "core/flatfield/dark_flat.h"
+#include "core/flatfield/reference_checks.h"
+#include "core/log.h"
+
+namespace linescan {
+namespace {
+
+// A reference that is being taken from the stream.
+struct Capture : CaptureRequest {
+  Capture(const CaptureRequest& request, const StreamFormat& stream, double saturation)
+      : CaptureRequest(request),
+        averager(stream, saturation),
+        kept(stream.line, location.empty() ? 0 : lines) {
+    if (!location.empty())
+      check_picture_path(location);
+  }
+
+  void add(const ConstLines& in) {
+    for (size_t row = 0; row < in.rows() && averager.rows() < lines; ++row) {
+      if (averager.rows() == 0)
+        exposure_us = in.records[row].exposure_us;
+      if (!location.empty())
+        copy_lines(in.slice(row, 1), kept.lines().slice(averager.rows(), 1));
+      averager.add(in.slice(row, 1));
+    }
+  }
+
+  Reference result() const {
+    Reference reference = averager.result();
+    // The description has the exposure at the start of the stream, which may have changed since.
+    StreamInfo& format = reference.format;
+    if (exposure_us[0] > 0 && !format.is_raw_ramp()) {
+      format.exposure_us = exposure_us;
+      format.description.set(
+          field::exposure_time,
+          Numbers(exposure_us.begin(), exposure_us.begin() + format.line.colours()));
+    }
+    return reference;
+  }
+
+  ReferenceAverager averager;
+  LineBlock kept;
+  std::array<double, 3> exposure_us{};
+};
+
+class FlatField : public Stage {
+ public:
+  FlatField(const StreamFormat& input, FlatFieldSettings& settings, const StageLinks& links)
+      : Stage(links),
+        settings_(settings),
+        slots_{{{"dark", &References::dark, settings.dark},
+                {"flat", &References::flat, settings.flat}}} {
+    begin(input);
+  }
+
+  bool change_stream(const StreamFormat& input) override {
+    begin(input);
+    return true;
+  }
+
+  StageSetup configure(const BlockFormat& input) override {
+    has_captured_ = false;
+    if (settings_.dark.is_new || settings_.flat.is_new)
+      reload();
+    else if (corrector_->options() != settings_)
+      try_change(host_.warner(), [&] { use(references_); });
+    for (Slot& slot : slots_) {
+      if (const auto request = std::exchange(slot.settings.capture, {}))
+        start_capture(slot, *request);
+    }
+    if (!corrector_->has_work() && !slots_[0].capture && !slots_[1].capture)
+      return {};
+    BlockFormat output = input;
+    output.stream.description = corrector_->output().description;
+    return {StageSetup::Work::transform, output};
+  }
+
+  bool is_stale() const override { return has_captured_; }
+
+  void transform(const ConstLines& in, const Lines& out) override {
+    for (Slot& slot : slots_) {
+      if (slot.capture)
+        slot.capture->add(in);
+    }
+    if (corrector_->has_work())
+      corrector_->apply(in, out);
+    else if (in.data != out.data)
+      copy_lines(in, out);
+    for (Slot& slot : slots_) {
+      if (slot.capture && slot.capture->averager.rows() == slot.capture->lines)
+        finish_capture(slot, *std::exchange(slot.capture, {}));
+    }
+  }
+
+  void reset() override {
+    corrector_->reset();
+    for (Slot& slot : slots_) {
+      if (const auto capture = std::exchange(slot.capture, {})) {
+        const std::string failure = text("The stream ended before the ", slot.name,
+                                         " reference was captured. Ask for fewer lines.");
+        host_.warn(failure);
+        post(slot, capture->location, failure);
+      }
+    }
+  }
+
+ private:
+  struct Slot {
+    std::string name;
+    std::shared_ptr<const Reference> References::*reference;
+    ReferenceSettings& settings;
+    // The file is not the reference in use: it is new, or was refused.
+    bool is_pending = false;
+    std::unique_ptr<Capture> capture;
+  };
+
+  // Before a stream's first line, what does not fit is an error. A captured reference stays, and a
+  // capture that was under way starts again.
+  void begin(const StreamFormat& input) {
+    stream_ = input;
+    References references = references_;
+    for (Slot& slot : slots_) {
+      auto& reference = references.*slot.reference;
+      if (std::exchange(slot.settings.is_new, false) || !reference || !reference->path.empty())
+        reference = load(slot);
+      slot.is_pending = false;
+      if (const auto capture = std::exchange(slot.capture, {}); capture && !slot.settings.capture)
+        slot.settings.capture = *capture;
+    }
+    use(references);
+  }
+
+  std::shared_ptr<const Reference> load(const Slot& slot) const {
+    if (slot.settings.path.empty())
+      return nullptr;
+    return std::make_shared<Reference>(
+        read_reference(slot.settings.path, StreamInfo(stream_), settings_.saturation, warn_once_));
+  }
+
+  // Changes nothing if it throws.
+  void use(const References& references) {
+    corrector_ = std::make_unique<DarkFlat>(stream_, references, settings_, warn_once_);
+    references_ = references;
+    host_.count("samples-repaired") = corrector_->defects();
+    LINESCAN_LOG(stage, info, "Calibrated, with ", corrector_->defects(), " samples to repair");
+  }
+
+  // A file that was refused is tried again, as it may only have lacked its new partner.
+  void reload() {
+    for (Slot& slot : slots_)
+      slot.is_pending = std::exchange(slot.settings.is_new, false) || slot.is_pending;
+    const std::string failure = try_change(host_.warner(), [&] {
+      References references = references_;
+      for (const Slot& slot : slots_) {
+        if (slot.is_pending)
+          references.*slot.reference = load(slot);
+      }
+      use(references);
+    });
+    for (Slot& slot : slots_) {
+      if (slot.is_pending)
+        post(slot, slot.settings.path, failure);
+      slot.is_pending = slot.is_pending && !failure.empty();
+    }
+  }
+
+  void start_capture(Slot& slot, const CaptureRequest& request) {
+    const std::string failure = try_change(host_.warner(), [&] {
+      slot.capture = std::make_unique<Capture>(request, stream_, settings_.saturation);
+    });
+    if (!failure.empty())
+      post(slot, request.location, failure);
+  }
+
+  // The file is written last, so that a bad capture does not replace a good recording.
+  void finish_capture(Slot& slot, const Capture& capture) {
+    const std::string failure = try_change(host_.warner(), [&] {
+      References references = references_;
+      const auto& captured = references.*slot.reference =
+                                 std::make_shared<Reference>(capture.result());
+      use(references);
+      slot.is_pending = false;
+      if (capture.location.empty())
+        return;
+      const auto writer = create_picture(capture.location, captured->format);
+      writer->write(capture.kept.lines());
+      writer->close();
+    });
+    post(slot, capture.location, failure);
+    has_captured_ = true;
+  }
+
+  void post(const Slot& slot, const std::string& location, const std::string& failure) {
+    const auto& reference = references_.*slot.reference;
+    Fields fields{{"kind", slot.name},
+                  {"success", failure.empty()},
+                  {"lines", static_cast<unsigned>(reference ? reference->rows : 0)},
+                  {"defects", static_cast<unsigned>(corrector_->defects())}};
+    if (!location.empty())
+      fields.emplace_back("location", location);
+    if (!failure.empty())
+      fields.emplace_back("error", failure);
+    host_.post("reference", fields);
+  }
+
+  FlatFieldSettings& settings_;
+  std::array<Slot, 2> slots_;
+  // Each change of a setting calibrates anew, and would repeat the warnings.
+  WarningHandler warn_once_ = [this](const std::string& message) { host_.warn_once(message); };
+  StreamFormat stream_;
+  References references_;
+  std::unique_ptr<DarkFlat> corrector_;
+  bool has_captured_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, FlatFieldSettings& settings,
+                                  const StageLinks& links) {
+  return std::make_unique<FlatField>(input, settings, links);
+}
+
+}  // namespace linescan

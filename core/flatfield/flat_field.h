@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Flat-field correction with references that can be replaced, or captured, while lines flow.
+#pragma once
+
+#include "core/flatfield/calibration.h"
+#include "core/stage.h"
+
+namespace linescan {
+
+struct CaptureRequest {
+  unsigned lines = 0;
+  // Empty to keep the reference in memory only.
+  std::string location;
+};
+
+struct ReferenceSettings {
+  std::string path;
+  // Requests, which the stage takes away: to read the file anew, and to capture from the stream.
+  bool is_new = false;
+  std::optional<CaptureRequest> capture;
+};
+
+struct FlatFieldSettings : DarkFlatOptions {
+  ReferenceSettings dark;
+  ReferenceSettings flat;
+
+  void clear_requests() {
+    dark = {dark.path};
+    flat = {flat.path};
+  }
+};
+
+// The outcome of each request is posted as "reference".
+std::unique_ptr<Stage> make_stage(const StreamFormat& input, FlatFieldSettings& settings,
+                                  const StageLinks& links);
+
+}  // namespace linescan

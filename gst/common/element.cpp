@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/element.h"
+
+#include "core/text.h"
+
+namespace linescan {
+
+struct Element::Type {
+  ElementInfo info;
+  void (*init_class)(gpointer);
+  Element* (*create)(GstElement*);
+  GstDebugCategory* category = nullptr;
+};
+
+namespace {
+
+constexpr auto read_only =
+    static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_NAME | G_PARAM_STATIC_NICK);
+
+// Leads from a GType to its Element::Type, and from an instance to its Element.
+GQuark element_quark() {
+  static const GQuark quark = g_quark_from_static_string("linescan-element");
+  return quark;
+}
+
+Element::Type& type_of(gpointer element_class) {
+  return *static_cast<Element::Type*>(
+      g_type_get_qdata(G_TYPE_FROM_CLASS(element_class), element_quark()));
+}
+
+GstStructure* make_structure(const std::string& name, const Fields& fields) {
+  GstStructure* const structure = gst_structure_new_empty(name.c_str());
+  for (const auto& [field, held] : fields) {
+    GValue value = G_VALUE_INIT;
+    std::visit(
+        [&]<typename T>(const T& content) {
+          // File names need not be UTF-8, but a structure's strings must be.
+          if constexpr (std::is_same_v<T, std::string>)
+            g_value_take_string(g_value_init(&value, G_TYPE_STRING),
+                                g_utf8_make_valid(content.c_str(), -1));
+          else
+            detail::value_type<T>().set(g_value_init(&value, detail::value_type<T>().type),
+                                        content);
+        },
+        held);
+    gst_structure_take_value(structure, field.c_str(), &value);
+  }
+  return structure;
+}
+
+GstStructure* stats_of(GstElement* owner) {
+  const Element& element = Element::of(owner);
+  const ElementInfo& info = element.info();
+  return make_structure(
+      info.stats_name ? info.stats_name : text("application/x-", info.name, "-stats"),
+      element.stats());
+}
+
+void install_stats(gpointer element_class, const ElementInfo& info) {
+  std::string names;
+  for (const auto& group : {info.counts, info.figures}) {
+    for (const char* const name : group)
+      names += text(names.empty() ? "Since the start: " : ", ", name);
+  }
+  // GstBaseSink has a property of that name.
+  if (names.empty() || g_object_class_find_property(G_OBJECT_CLASS(element_class), "stats"))
+    return;
+  detail::install_property(
+      element_class,
+      g_param_spec_boxed("stats", "Statistics", names.c_str(), GST_TYPE_STRUCTURE, read_only),
+      {[](GstElement* element, GValue* value) { g_value_take_boxed(value, stats_of(element)); }});
+}
+
+// Starts before the base class does, as GstBaseSrc needs to know by then whether it is live.
+GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) {
+  const bool starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
+  GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
+  if (!starts || guard(element, [&] { Element::of(element).start(); }))
+    result = parent_class_of<GstElementClass>(element)->change_state(element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (starts && result == GST_STATE_CHANGE_FAILURE))
+    guard(element, [&] { Element::of(element).stop(); });
+  return result;
+}
+
+void init_element_class(gpointer klass, gpointer /*data*/) {
+  const Element::Type& type = type_of(klass);
+  const ElementInfo& info = type.info;
+  GstElementClass* const element_class = GST_ELEMENT_CLASS(klass);
+  element_class->change_state = change_state;
+  gst_element_class_set_static_metadata(element_class, info.long_name, info.classification,
+                                        info.description, "The gst-linescan authors");
+  for (const auto& [name, direction, caps] : {std::tuple("sink", GST_PAD_SINK, info.sink_caps),
+                                              std::tuple("src", GST_PAD_SRC, info.src_caps)}) {
+    if (const CapsPtr parsed{caps ? gst_caps_from_string(caps) : nullptr})
+      gst_element_class_add_pad_template(
+          element_class, gst_pad_template_new(name, direction, GST_PAD_ALWAYS, parsed.get()));
+  }
+  type.init_class(klass);
+  if (info.install)
+    info.install(klass);
+  install_stats(klass, info);
+}
+
+void init_element(GTypeInstance* instance, gpointer klass) {
+  g_object_set_qdata_full(G_OBJECT(instance), element_quark(),
+                          type_of(klass).create(GST_ELEMENT_CAST(instance)),
+                          [](gpointer element) { delete static_cast<Element*>(element); });
+}
+
+}  // namespace
+
+Element::Element(GstElement* element)
+    : element_(element), type_(&type_of(G_OBJECT_GET_CLASS(element))) {
+  for (const char* const name : info().counts)
+    count(name);
+  for (const char* const name : info().figures)
+    figure(name);
+}
+
+Element& Element::find(gpointer element) {
+  return *static_cast<Element*>(
+      g_object_get_qdata(static_cast<GObject*>(element), element_quark()));
+}
+
+const ElementInfo& Element::info() const {
+  return type_->info;
+}
+
+GstDebugCategory* Element::category() const {
+  return type_->category;
+}
+
+void Element::post(const std::string& subject, const Fields& fields) {
+  post_named(text(info().name, '-', subject), fields);
+}
+
+void Element::post_named(const std::string& name, const Fields& fields) {
+  gst_element_post_message(
+      element_, gst_message_new_element(GST_OBJECT(element_), make_structure(name, fields)));
+}
+
+void Element::post_latency() {
+  gst_element_post_message(element_, gst_message_new_latency(GST_OBJECT(element_)));
+}
+
+bool register_element(GstPlugin* plugin, ElementInfo info, GType parent,
+                      void (*init_class)(gpointer), Element* (*create)(GstElement*)) {
+  connect_log();
+  // The type system keeps it for good.
+  auto* const type = new Element::Type{std::move(info), init_class, create};
+  GST_DEBUG_CATEGORY_INIT(type->category, type->info.name, 0, type->info.long_name);
+  GTypeQuery base;
+  g_type_query(parent, &base);
+  const GType registered =
+      g_type_register_static_simple(parent, type->info.type_name, base.class_size,
+                                    init_element_class, base.instance_size, init_element, {});
+  g_type_set_qdata(registered, element_quark(), type);
+  return gst_element_register(plugin, type->info.name, type->info.rank, registered);
+}
+
+void install_stat(gpointer element_class, const PropertyName& name, GType type, const char* field) {
+  GParamSpec* const spec =
+      type == G_TYPE_DOUBLE
+          ? g_param_spec_double(name.name, name.nick, name.blurb, 0, G_MAXDOUBLE, 0, read_only)
+      : type == G_TYPE_UINT
+          ? g_param_spec_uint(name.name, name.nick, name.blurb, 0, G_MAXUINT, 0, read_only)
+          : g_param_spec_uint64(name.name, name.nick, name.blurb, 0, G_MAXUINT64, 0, read_only);
+  detail::install_property(
+      element_class, spec, {[field](GstElement* element, GValue* value) {
+        g_value_transform(gst_structure_get_value(StructurePtr(stats_of(element)).get(), field),
+                          value);
+      }});
+}
+
+}  // namespace linescan

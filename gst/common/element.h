@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The C++ object behind each of our elements, and the one function that registers them.
+#pragma once
+
+#include <gst/gst.h>
+
+#include "core/host.h"
+#include "gst/common/caps.h"
+#include "gst/common/guard.h"
+#include "gst/common/properties.h"
+
+// In the element's own category, as in LINESCAN_ELEMENT_LOG(*this, DEBUG, "%d rows", rows).
+#define LINESCAN_ELEMENT_LOG(element, level, ...) \
+  GST_CAT_LEVEL_LOG((element).category(), GST_LEVEL_##level, (element).get(), __VA_ARGS__)
+
+namespace linescan {
+
+// The caps fields that a filter always leaves as they are, so that downstream's wishes for them
+// are passed upstream.
+struct KeptFields {
+  bool format = true;
+  bool width = true;
+  bool height = true;
+};
+
+struct ElementInfo {
+  // Also that of the debug category, and the start of the bus messages' names.
+  const char* name;
+  const char* type_name;
+  const char* long_name;
+  const char* classification;
+  const char* description;
+  // Installs the properties and signals.
+  void (*install)(gpointer element_class) = nullptr;
+  // Null for no such pad.
+  const char* sink_caps = LINESCAN_ALL_CAPS;
+  const char* src_caps = LINESCAN_ALL_CAPS;
+  KeptFields kept;
+  GstRank rank = GST_RANK_NONE;
+  // The fields of the property "stats", named UNITS-WHAT as in `lines-lost`.
+  std::vector<const char*> counts;
+  std::vector<const char*> figures;
+  // Where the structure was released under another name than application/x-NAME-stats.
+  const char* stats_name = nullptr;
+};
+
+class Element : public Host {
+ public:
+  explicit Element(GstElement* element);
+  template <typename Subclass = Element>
+  static Subclass& of(gpointer element) {
+    return static_cast<Subclass&>(find(element));
+  }
+
+  // A subclass hides these to build on another base class.
+  static GType parent_type() { return GST_TYPE_ELEMENT; }
+  static void init_class(gpointer /*element_class*/) {}
+
+  // READY to PAUSED, and back. stop() also follows a start() that threw.
+  virtual void start() { begin_run(); }
+  virtual void stop() {}
+
+  void warn(const std::string& message) override { post_warning(element_, message); }
+  void post(const std::string& subject, const Fields& fields) override;
+  void post_named(const std::string& name, const Fields& fields);
+  void post_latency();
+
+  GstElement* get() const { return element_; }
+  const ElementInfo& info() const;
+  GstDebugCategory* category() const;
+
+  struct Type;
+
+ private:
+  static Element& find(gpointer element);
+
+  GstElement* element_;
+  const Type* type_;
+};
+
+bool register_element(GstPlugin* plugin, ElementInfo info, GType parent,
+                      void (*init_class)(gpointer), Element* (*create)(GstElement*));
+
+template <typename Subclass>
+bool register_element(GstPlugin* plugin, ElementInfo info) {
+  return register_element(plugin, std::move(info), Subclass::parent_type(), Subclass::init_class,
+                          [](GstElement* element) -> Element* { return new Subclass(element); });
+}
+
+// The class of the GStreamer base, for chaining up.
+template <typename Class>
+Class* parent_class_of(gpointer element) {
+  return static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element)));
+}
+
+// A read-only property, of type uint, uint64 or double, for one field of the statistics.
+void install_stat(gpointer element_class, const PropertyName& name, GType type, const char* field);
+
+// An action signal that returns nothing. `Types` are those of the handler's further arguments.
+template <GType... Types, typename... Arguments>
+void install_action(gpointer element_class, const char* name,
+                    void (*handler)(GstElement*, Arguments...)) {
+  g_signal_new_class_handler(name, G_TYPE_FROM_CLASS(element_class),
+                             static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION),
+                             G_CALLBACK(handler), nullptr, nullptr, nullptr, G_TYPE_NONE,
+                             sizeof...(Types), Types...);
+}
+
+}  // namespace linescan

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The adapter from a Stage to an element: negotiation, events, queries and buffers.
+#pragma once
+
+#include "core/stage.h"
+#include "gst/common/line_input.h"
+#include "gst/common/line_output.h"
+#include "gst/common/pad_element.h"
+
+namespace linescan {
+
+class Filter : public PadElement {
+ public:
+  explicit Filter(GstElement* element)
+      : PadElement(element), output_(*this, src_pad_, [this] { send_held_events(); }) {}
+
+  void stop() override;
+
+ protected:
+  virtual std::unique_ptr<Stage> create_stage(const StreamFormat& input,
+                                              const StageLinks& links) = 0;
+  // Whether a setting has changed since the last call.
+  virtual bool refresh_settings() = 0;
+
+  GstFlowReturn chain(BufferPtr buffer) override;
+  bool sink_event(GstEvent* event) override;
+  bool query(GstPad* pad, GstQuery* query) override;
+  // Has a stage that holds rows take its new settings. It needs the stream lock, but no buffer.
+  void apply_settings();
+
+ private:
+  // What a stop forgets. It is under the stream lock.
+  struct State {
+    CapsPtr input_caps;
+    std::optional<BlockFormat> input;
+    std::optional<GstSegment> segment;
+    std::unique_ptr<Stage> stage;
+    StageSetup setup;
+    // Whether the stage has processed any since it was drained.
+    bool has_rows = false;
+    bool holds_events = false;
+  };
+
+  void set_caps(GstCaps* caps);
+  void configure(const BlockFormat& input);
+  void send_held_events();
+  void drain();
+  void reset();
+  bool starts_new_timeline(GstEvent* segment_event);
+  void transform(BufferPtr buffer);
+  void process(GstBuffer* buffer);
+  bool query_caps(GstPad* pad, GstQuery* query) const;
+
+  LineInput input_;
+  LineOutput output_;
+  State state_;
+};
+
+// The filter for the stage that make_stage() gives for these settings.
+template <typename Settings>
+class StageFilter : public Filter {
+ public:
+  using Filter::Filter;
+
+ protected:
+  std::unique_ptr<Stage> create_stage(const StreamFormat& input, const StageLinks& links) override {
+    return make_stage(input, settings_, links);
+  }
+  bool refresh_settings() override { return store_.refresh(settings_); }
+
+  SettingsStore<Settings> store_{get()};
+  // The streaming thread's copy.
+  Settings settings_;
+};
+
+}  // namespace linescan
