@@ -27,6 +27,9 @@ class Host {
   virtual void warn(const std::string& /*message*/) {}
   // Posts the bus message ELEMENT-SUBJECT.
   virtual void post(const std::string& /*subject*/, const Fields& /*fields*/) {}
+  // Throws if writing the file would destroy an input of the same pipeline. A property that is
+  // named `renewed` does not count: the file is meant as its new content.
+  virtual void protect_inputs(const std::string& /*output*/, std::string_view /*renewed*/) {}
   // Warns unless this run has had the same `topic`, which by default is the message itself.
   void warn_once(std::string_view message, std::string_view topic = {});
   WarningHandler warner() {

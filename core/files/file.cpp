@@ -11,6 +11,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <filesystem>
 #include <system_error>
 #include <utility>
 
@@ -94,6 +95,30 @@ class FileSizeSignalBlock {
 
 }  // namespace
 
+bool is_ordinary_file(const std::string& path) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored);
+}
+
+bool is_same_file(const std::string& one, const std::string& other) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  if (fs::exists(one, ignored))
+    return is_ordinary_file(one) && fs::equivalent(one, other, ignored);
+  const auto resolved = [&](const std::string& path) {
+    return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
+  };
+  return !resolved(one).empty() && resolved(one) == resolved(other);
+}
+
+void protect_input(const std::string& output, const std::string& input, const std::string& use) {
+  if (is_ordinary_file(output) && is_same_file(output, input)) {
+    throw Error(Error::Kind::busy,
+                text("Writing \"", output, "\" would destroy the file that ", use, "."),
+                "Give the output another name.");
+  }
+}
+
 bool Descriptor::close() {
   return number_ < 0 || ::close(std::exchange(number_, -1)) == 0;
 }
@@ -170,7 +195,7 @@ void CallbackInput::fail(SourceLocation where) const {
   throw file.damage_error(message[0] ? message.data() : "it holds no picture", where);
 }
 
-OutputFile::OutputFile(std::string path)
+OutputFile::OutputFile(std::string path, Content content)
     : path_(std::move(path)), descriptor_(open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
   struct stat status {};
   if (descriptor_.get() < 0 || fstat(descriptor_.get(), &status) != 0)
@@ -183,7 +208,9 @@ OutputFile::OutputFile(std::string path)
                 text("Cannot write \"", path_, "\" while it is being read or written."),
                 "Give the output another name.");
   }
-  if (status.st_size > 0)
+  if (content == Content::keep)
+    size_ = status.st_size;
+  else if (status.st_size > 0)
     truncate(0);
   // Lets readers in, and keeps a second recording out.
   flock(descriptor_.get(), LOCK_SH | LOCK_NB);

@@ -21,6 +21,15 @@ inline Bytes bytes_of(std::string_view characters) {
   return std::as_bytes(std::span(characters));
 }
 
+// Follows symbolic links. A device such as /dev/null is not one: it holds nothing to lose.
+bool is_ordinary_file(const std::string& path);
+
+// Whether the paths lead to one ordinary file, by any links, or will once it is written.
+bool is_same_file(const std::string& one, const std::string& other);
+
+// Throws if writing `output` would destroy `input`. `use` continues "the file that".
+void protect_input(const std::string& output, const std::string& input, const std::string& use);
+
 class Descriptor {
  public:
   explicit Descriptor(int number = -1) : number_(number) {}
@@ -114,8 +123,10 @@ struct CallbackInput {
 
 class OutputFile {
  public:
-  // Creates the file, or empties it.
-  explicit OutputFile(std::string path);
+  enum class Content { discard, keep };
+
+  // Creates the file if there is none.
+  explicit OutputFile(std::string path, Content content = Content::discard);
 
   // Throws what the constructor would, and touches nothing.
   static void check(const std::string& path);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/files/recording.h"
 
-#include <glib.h>
-
 #include <algorithm>
 #include <condition_variable>
+#include <filesystem>
+#include <set>
 
 #include "core/files/formats.h"
 #include "core/log.h"
@@ -16,18 +16,36 @@ namespace {
 // Leaves most of the promised second for a slow disk or a busy processor.
 constexpr std::chrono::milliseconds flush_interval(250);
 
-std::string absolute_path(const std::string& path) {
-  const std::unique_ptr<char, void (*)(void*)> absolute(
-      g_canonicalize_filename(path.c_str(), nullptr), g_free);
-  return absolute.get();
-}
-
 // 0 unless the text starts with a place for the number.
 size_t number_place_length(std::string_view rest) {
   if (rest.starts_with("%d"))
     return 2;
   const size_t letter = rest.find_first_not_of("0123456789", 1);
   return rest.starts_with("%0") && letter <= 4 && rest[letter] == 'd' ? letter + 1 : 0;
+}
+
+// The numbers for which the pattern names a file. They may have gaps, so the folder is listed.
+std::set<uint64_t> existing_numbers(const std::string& pattern) {
+  const std::string lowest = numbered_name(pattern, 0);
+  const std::string highest = numbered_name(pattern, UINT64_MAX);
+  const std::string start(lowest.begin(), std::ranges::mismatch(lowest, highest).in1);
+  const std::string folder = start.substr(0, start.rfind('/') + 1);
+  std::set<uint64_t> numbers;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder + ".", ignored)) {
+    const std::string path = folder + entry.path().filename().string();
+    // The pattern's own text may go on with digits, so each length is tried.
+    for (size_t digits = 1; path.starts_with(start) && start.size() + digits <= path.size();
+         ++digits) {
+      const auto number = parse_integer<int64_t>(path.substr(start.size(), digits));
+      if (!number || *number < 0)
+        break;
+      const std::string name = numbered_name(pattern, *number);
+      if (name.starts_with(path) && is_ordinary_file(name))
+        numbers.insert(*number);
+    }
+  }
+  return numbers;
 }
 
 }  // namespace
@@ -54,9 +72,10 @@ std::string numbered_name(std::string_view pattern, uint64_t number) {
   return name;
 }
 
-Recording::Recording(RecordingSettings settings, std::function<void()> on_failure)
+Recording::Recording(RecordingSettings settings, Host& host, std::function<void()> on_failure)
     : settings_(std::move(settings)),
       is_numbered_(is_numbered_name(settings_.location)),
+      host_(host),
       on_failure_(std::move(on_failure)),
       progress_{numbered_name(settings_.location, settings_.index), settings_.index} {
   if (settings_.location.empty()) {
@@ -64,14 +83,17 @@ Recording::Recording(RecordingSettings settings, std::function<void()> on_failur
                 "Set location to a .tif, .png or .csv file.");
   }
   check_picture_path(progress_.path);
+  if (is_numbered_)
+    survey_earlier_files();
   if (!settings_.timing_location.empty()) {
     OutputFile::check(settings_.timing_location);
-    if (absolute_path(settings_.timing_location) == absolute_path(progress_.path)) {
+    if (is_same_file(settings_.timing_location, progress_.path)) {
       throw Error(Error::Kind::settings,
                   text('"', progress_.path, "\" cannot hold both the lines and their records."),
                   "Give timing-location another name.");
     }
   }
+  check_first_files();
   thread_ = std::jthread([this](const std::stop_token& stop) { flush_regularly(stop); });
 }
 
@@ -85,6 +107,52 @@ Recording::~Recording() {
   } catch (const std::exception& error) {
     LINESCAN_LOG(files, warning, error.what());
   }
+}
+
+void Recording::survey_earlier_files() {
+  const std::set<uint64_t> numbers = existing_numbers(settings_.location);
+  const auto name = [this](uint64_t number) { return numbered_name(settings_.location, number); };
+  if (settings_.exists == IfExists::continue_numbering && !numbers.empty()) {
+    progress_.index = std::max(progress_.index, *numbers.rbegin() + 1);
+    progress_.path = name(progress_.index);
+    if (is_ordinary_file(settings_.timing_location) &&
+        TimingTable::can_continue(InputFile(settings_.timing_location)))
+      timing_content_ = OutputFile::Content::keep;
+  }
+  const auto first = numbers.lower_bound(progress_.index);
+  if (first == numbers.end())
+    return;
+  if (settings_.exists == IfExists::error)
+    check_replaceable(name(*first));
+  // Now, because at the end of a run that is interrupted nobody reads the bus.
+  const auto count = std::distance(first, numbers.end());
+  host_.warn(text(
+      count == 1
+          ? text('"', name(*first), "\" is")
+          : text(count, " files, \"", name(*first), "\" to \"", name(*numbers.rbegin()), "\", are"),
+      " left from an earlier run. This run overwrites the numbers that it reaches, and is mixed "
+      "with the rest. Use another name or folder, or set exists=continue or exists=error."));
+}
+
+void Recording::check_replaceable(const std::string& path) const {
+  host_.protect_inputs(path, {});
+  if (settings_.exists == IfExists::overwrite || !is_ordinary_file(path))
+    return;
+  throw Error(
+      Error::Kind::busy,
+      text('"', path, "\" exists already",
+           settings_.exists == IfExists::error
+               ? "."
+               : ", and exists=continue adds only to numbered files and their timing table."),
+      "Move it away, choose another name, or set exists=overwrite.");
+}
+
+void Recording::check_first_files() const {
+  check_replaceable(progress_.path);
+  if (timing_content_ == OutputFile::Content::keep)
+    host_.protect_inputs(settings_.timing_location, {});
+  else
+    check_replaceable(settings_.timing_location);
 }
 
 void Recording::set_format(const StreamFormat& format) {
@@ -105,16 +173,25 @@ void Recording::set_format(const StreamFormat& format) {
 
 size_t Recording::write(const ConstLines& block) {
   const size_t rows = block.rows() - std::ranges::count_if(block.records, &LineRecord::is_padding);
+  if (rows == 0)
+    return 0;
+  // Files and inputs may have changed since the start. Only this thread changes `progress_`, and
+  // the host must be asked without the lock.
+  const bool is_first = progress_.total_lines == 0;
+  std::string next_path;
+  if (is_first) {
+    check_first_files();
+  } else if (is_numbered_) {
+    next_path = numbered_name(settings_.location, progress_.index + 1);
+    check_replaceable(next_path);
+  }
+
   const std::lock_guard lock(mutex_);
   if (failure_)
     std::rethrow_exception(failure_);
-  if (rows == 0)
-    return 0;
-  const bool is_first = progress_.total_lines == 0;
-  if (is_numbered_ && !is_first) {
-    const std::string path = numbered_name(settings_.location, progress_.index + 1);
-    picture_ = create_picture(path, format_, settings_.compression);
-    progress_ = {path, progress_.index + 1, 0, progress_.total_lines};
+  if (!next_path.empty()) {
+    picture_ = create_picture(next_path, format_, settings_.compression);
+    progress_ = {next_path, progress_.index + 1, 0, progress_.total_lines};
   }
   picture_->write(block);
   if (is_numbered_)
@@ -124,7 +201,7 @@ size_t Recording::write(const ConstLines& block) {
   progress_.total_lines += rows;
 
   if (!timing_ && !settings_.timing_location.empty())
-    timing_.emplace(settings_.timing_location);
+    timing_.emplace(settings_.timing_location, timing_content_);
   for (size_t y = 0; timing_ && y < block.rows(); ++y) {
     if (!block.records[y].is_padding())
       timing_->add(block.records[y], progress_.index, row++);

@@ -10,6 +10,7 @@
 
 #include "core/files/picture.h"
 #include "core/files/table/csv_writer.h"
+#include "core/host.h"
 
 namespace linescan {
 
@@ -20,12 +21,16 @@ bool is_numbered_name(std::string_view pattern);
 // Puts the number in each such place. The name never reaches printf.
 std::string numbered_name(std::string_view pattern, uint64_t number);
 
+// What to do about the files of an earlier recording.
+enum class IfExists { overwrite, error, continue_numbering };
+
 struct RecordingSettings {
   std::string location;
   std::string timing_location;
   Compression compression = Compression::none;
   // The first file's number, if the location has a place for one.
   unsigned index = 0;
+  IfExists exists = IfExists::overwrite;
 };
 
 struct RecordingProgress {
@@ -41,8 +46,8 @@ struct RecordingProgress {
 class Recording {
  public:
   // `on_failure` is called on that thread, while the exception is being handled. Throws if a file
-  // could not be written, but touches none.
-  Recording(RecordingSettings settings, std::function<void()> on_failure);
+  // could not or must not be written, but touches none.
+  Recording(RecordingSettings settings, Host& host, std::function<void()> on_failure);
   // Completes the files, but cannot report a failure.
   ~Recording();
 
@@ -58,12 +63,17 @@ class Recording {
   RecordingProgress progress() const;
 
  private:
+  void survey_earlier_files();
+  void check_replaceable(const std::string& path) const;
+  void check_first_files() const;
   void flush_regularly(const std::stop_token& stop);
   void flush_locked();
 
   const RecordingSettings settings_;
   const bool is_numbered_;
+  Host& host_;
   const std::function<void()> on_failure_;
+  OutputFile::Content timing_content_ = OutputFile::Content::discard;
 
   // Guards the files and the progress, and so is held over compression and disk writes. No other
   // lock is taken under it.

@@ -172,6 +172,7 @@ class FlatField : public Stage {
 
   void start_capture(Slot& slot, const CaptureRequest& request) {
     const std::string failure = try_change(host_.warner(), [&] {
+      host_.protect_inputs(request.location, slot.name);
       slot.capture = std::make_unique<Capture>(request, stream_, settings_.saturation);
     });
     if (!failure.empty())

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/common/element.h"
 
+#include "core/files/file.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -108,6 +109,33 @@ void init_element(GTypeInstance* instance, gpointer klass) {
                           [](gpointer element) { delete static_cast<Element*>(element); });
 }
 
+// All that share the element's outermost bin.
+std::vector<std::shared_ptr<GstElement>> pipeline_elements(GstElement* element) {
+  g_autoptr(GstObject) top = GST_OBJECT(gst_object_ref(element));
+  while (GstObject* const parent = gst_object_get_parent(top))
+    gst_object_unref(std::exchange(top, parent));
+  if (!GST_IS_BIN(top))
+    return {{GST_ELEMENT(gst_object_ref(element)), gst_object_unref}};
+  std::vector<std::shared_ptr<GstElement>> elements;
+  g_autoptr(GstIterator) iterator = gst_bin_iterate_recurse(GST_BIN(top));
+  const auto add = [](const GValue* item, gpointer list) {
+    static_cast<decltype(elements)*>(list)->emplace_back(GST_ELEMENT(g_value_dup_object(item)),
+                                                         gst_object_unref);
+  };
+  while (gst_iterator_foreach(iterator, add, &elements) == GST_ITERATOR_RESYNC)
+    gst_iterator_resync(iterator);
+  return elements;
+}
+
+// Sinks aside, any text property of our own elements may name a file to read, so that a new one
+// is protected without being listed. Other elements call theirs "location".
+bool may_name_input(GstElement* element, const GParamSpec* spec) {
+  return !GST_OBJECT_FLAG_IS_SET(element, GST_ELEMENT_FLAG_SINK) &&
+         spec->value_type == G_TYPE_STRING && (spec->flags & G_PARAM_READABLE) &&
+         (g_type_get_qdata(spec->owner_type, element_quark()) ||
+          g_str_equal(spec->name, "location"));
+}
+
 }  // namespace
 
 Element::Element(GstElement* element)
@@ -133,6 +161,25 @@ GstDebugCategory* Element::category() const {
 
 void Element::post(const std::string& subject, const Fields& fields) {
   post_named(text(info().name, '-', subject), fields);
+}
+
+void Element::protect_inputs(const std::string& output, std::string_view renewed) {
+  if (!is_ordinary_file(output))
+    return;
+  for (const auto& element : pipeline_elements(element_)) {
+    guint count = 0;
+    g_autofree GParamSpec** specs =
+        g_object_class_list_properties(G_OBJECT_GET_CLASS(element.get()), &count);
+    for (const GParamSpec* const spec : std::span(specs, count)) {
+      g_autofree gchar* input = nullptr;
+      if (spec->name != renewed && may_name_input(element.get(), spec))
+        g_object_get(element.get(), spec->name, &input, nullptr);
+      if (input) {
+        const StringPtr name(gst_element_get_name(element.get()));
+        protect_input(output, input, text(name.get(), " reads as ", spec->name, '=', input));
+      }
+    }
+  }
 }
 
 void Element::post_named(const std::string& name, const Fields& fields) {

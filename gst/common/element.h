@@ -62,6 +62,7 @@ class Element : public Host {
 
   void warn(const std::string& message) override { post_warning(element_, message); }
   void post(const std::string& subject, const Fields& fields) override;
+  void protect_inputs(const std::string& output, std::string_view renewed) override;
   void post_named(const std::string& name, const Fields& fields);
   void post_latency();
 

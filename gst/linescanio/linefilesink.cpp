@@ -64,7 +64,7 @@ class FileSink : public Element {
   void open() {
     begin_run();
     settings_ = store_.get();
-    recording_.emplace(settings_, [this] { post_current_exception(get()); });
+    recording_.emplace(settings_, *this, [this] { post_current_exception(get()); });
     input_.reset();
     announced_lines_ = 0;
     next_progress_us_ = g_get_monotonic_time() + progress_interval_us;
@@ -150,6 +150,13 @@ void install_properties(gpointer element_class) {
                        {Compression::deflate, "deflate", "Deflate (ZIP)"}});
   properties.add({"index", "Index", "Number of the first file, with %d in the location"},
                  &Settings::index, 0, G_MAXUINT);
+  properties.add_enum(
+      {"exists", "If a file exists", "What to do about the files of an earlier run"},
+      &Settings::exists, "GstLineFileSinkExists",
+      {{IfExists::overwrite, "overwrite", "Replace them, with a warning if they are numbered"},
+       {IfExists::error, "error", "Refuse to start"},
+       {IfExists::continue_numbering, "continue",
+        "Number on from the highest, and add to the timing table"}});
   properties.add({"post-messages", "Post messages",
                   "Post a message for each finished file, and one of progress each second"},
                  &Settings::post_messages);

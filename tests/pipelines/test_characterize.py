@@ -145,6 +145,16 @@ def test_with_hardware_it_says_what_to_do():
     assert places == sorted(places)
 
 
+def test_a_report_never_replaces_an_input():
+    before = Path(Chip().record("v.tif", 0, lines=4)).read_bytes()
+    Path("link.html").symlink_to("v.tif")
+    for arguments in ["--dark v.tif --html v.tif", "--dark v.tif@10 --json link.html",
+                      "sim-scene=v.tif --html ./v.tif"]:
+        assert "would destroy" in refusal(*arguments.split())
+    assert "same file" in refusal("--dark", "v.tif", "--html", "out", "--json", "./out")
+    assert Path("v.tif").read_bytes() == before
+
+
 def test_bad_input_is_refused_with_its_cause():
     Chip().record("dark.tif", 0, lines=4)
     Chip().record("line.tif", 0, lines=1)

@@ -29,19 +29,21 @@ void Dataset::add(Series series, Capture captured, const std::string& name) {
     (colours[colour].*series).push_back(std::move(captured.colours[colour]));
 }
 
-void Dataset::add_recording(Series series, const std::string& argument) {
-  std::string path = argument;
-  std::optional<double> number;
-  if (const size_t at = argument.rfind('@');
-      at != std::string::npos && !g_file_test(argument.c_str(), G_FILE_TEST_EXISTS)) {
-    path = argument.substr(0, at);
-    number = parse_number(argument.substr(at + 1));
-    if (!number || *number < 0) {
-      throw Error(Error::Kind::settings,
-                  text("\"", argument, "\" is neither a file nor FILE@NUMBER."),
-                  "Check the name, and give a number from 0 up.");
-    }
+RecordingName::RecordingName(const std::string& argument) : path(argument) {
+  const size_t at = argument.rfind('@');
+  if (at == std::string::npos || g_file_test(argument.c_str(), G_FILE_TEST_EXISTS))
+    return;
+  path = argument.substr(0, at);
+  number = parse_number(argument.substr(at + 1));
+  if (!number || *number < 0) {
+    throw Error(Error::Kind::settings,
+                text("\"", argument, "\" is neither a file nor FILE@NUMBER."),
+                "Check the name, and give a number from 0 up.");
   }
+}
+
+void Dataset::add_recording(Series series, const RecordingName& name) {
+  const auto& [path, number] = name;
   Capture captured =
       capture("linefilesrc", {{"location", path}, {"lines-per-buffer", "16"}}, SIZE_MAX);
   if (captured.format.description.has_correction(Correction::dark)) {

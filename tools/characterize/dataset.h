@@ -2,12 +2,22 @@
 // All that has been captured of one sensor.
 #pragma once
 
+#include <optional>
+
 #include "tools/characterize/capture.h"
 #include "tools/characterize/measure/characteristics.h"
 
 namespace linescan::measure {
 
 using Series = std::vector<PixelStats> ColourSeries::*;
+
+struct RecordingName {
+  // `argument` is FILE or FILE@NUMBER.
+  explicit RecordingName(const std::string& argument);
+
+  std::string path;
+  std::optional<double> number;
+};
 
 struct Dataset {
   // Where the lines came from, for the report.
@@ -22,8 +32,7 @@ struct Dataset {
 
   // Throws unless the capture fits those before it. `name` is for the message.
   void add(Series series, Capture captured, const std::string& name);
-  // `argument` is FILE or FILE@NUMBER.
-  void add_recording(Series series, const std::string& argument);
+  void add_recording(Series series, const RecordingName& name);
 };
 
 // `settings` are the user's, for linescansrc. Shows its progress on standard error.

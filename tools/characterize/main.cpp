@@ -112,9 +112,16 @@ void check(const Arguments& arguments) {
   if (!arguments.report.sensor.empty())
     find_sensor(arguments.report.sensor);
   for (const std::string& path : {arguments.json_path, arguments.html_path}) {
-    if (!path.empty())
-      OutputFile::check(path);
+    if (path.empty())
+      continue;
+    OutputFile::check(path);
+    for (const auto& [series, file] : arguments.recordings)
+      protect_input(path, RecordingName(file).path, text("is to be measured, ", file));
+    for (const auto& [name, value] : arguments.settings)
+      protect_input(path, value, text("linescansrc reads as ", name, '=', value));
   }
+  if (!arguments.json_path.empty() && is_same_file(arguments.json_path, arguments.html_path))
+    refuse("--json and --html name the same file; give each its own.");
 }
 
 Dataset take_dataset(const Arguments& arguments) {
@@ -123,7 +130,7 @@ Dataset take_dataset(const Arguments& arguments) {
   Dataset dataset;
   for (const auto& [series, file] : arguments.recordings) {
     std::fprintf(stderr, "Reading %s\n", file.c_str());
-    dataset.add_recording(series, file);
+    dataset.add_recording(series, RecordingName(file));
     dataset.origin += text(dataset.origin.empty() ? "" : ", ", file);
   }
   return dataset;

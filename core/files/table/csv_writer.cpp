@@ -11,6 +11,11 @@
 namespace linescan {
 namespace {
 
+constexpr std::string_view timing_heading =
+    "line_number,pts_ns,device_time_ns,exposure_us,exposure_green_us,exposure_blue_us,"
+    "read_index,read_count,encoder_position,inputs,black_level_0,black_level_1,"
+    "black_level_2,black_level_3,temperature_c,filled,saturated,file,row\n";
+
 // Writes one line a row, after the description as comments and the wavelengths, where known.
 class CsvWriter : public RowWriter {
  public:
@@ -84,11 +89,16 @@ void CsvOutput::flush() {
   pending_.clear();
 }
 
-TimingTable::TimingTable(const std::string& path) : file_(path), output_(file_) {
-  file_.append(
-      bytes_of("line_number,pts_ns,device_time_ns,exposure_us,exposure_green_us,exposure_blue_us,"
-               "read_index,read_count,encoder_position,inputs,black_level_0,black_level_1,"
-               "black_level_2,black_level_3,temperature_c,filled,saturated,file,row\n"));
+TimingTable::TimingTable(const std::string& path, OutputFile::Content content)
+    : file_(path, content), output_(file_) {
+  if (file_.size() == 0)
+    file_.append(bytes_of(timing_heading));
+}
+
+bool TimingTable::can_continue(const InputFile& file) {
+  std::string start(timing_heading.size(), '\0');
+  file.read(0, std::as_writable_bytes(std::span(start)));
+  return start == timing_heading && ByteReader(file, file.size() - 1).get() == '\n';
 }
 
 void TimingTable::add(const LineRecord& record, uint64_t file, uint64_t row) {

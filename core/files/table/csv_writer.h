@@ -35,7 +35,11 @@ class CsvOutput {
 // The records of a recording, one row for each stored line.
 class TimingTable {
  public:
-  explicit TimingTable(const std::string& path);
+  // Content that is kept must have passed can_continue().
+  TimingTable(const std::string& path, OutputFile::Content content);
+
+  // Whether the file has this table's columns, and ends with a whole row.
+  static bool can_continue(const InputFile& file);
 
   // `row` counts within the picture that has the number `file`.
   void add(const LineRecord& record, uint64_t file, uint64_t row);

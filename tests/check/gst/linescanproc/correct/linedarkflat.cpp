@@ -196,6 +196,25 @@ GST_START_TEST(captured_references_are_used_and_saved) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_capture_replaces_only_a_reference_of_its_kind) {
+  const TempDir dir;
+  const std::string dark = record(dir / "d.tif", grey(1), {{10}});
+  Harness harness("linedarkflat dark=" + dark);
+  harness.set_stream(grey(1));
+
+  capture(harness, "capture-flat", 1, dark.c_str());
+  harness.push(Rows{{30000}});
+  assert_contains(pop_reference(harness), "success=(boolean)false");
+  assert_contains(harness.pop_warning(), "would destroy");
+  fail_unless(filtered("linedarkflat dark=" + dark, grey(1), {{100}}) == Rows{{90}});
+
+  capture(harness, "capture-dark", 1, dark.c_str());
+  harness.push(Rows{{12}});
+  assert_contains(pop_reference(harness), "success=(boolean)true");
+  fail_unless(filtered("linedarkflat dark=" + dark, grey(1), {{100}}) == Rows{{88}});
+}
+GST_END_TEST
+
 GST_START_TEST(a_failed_capture_changes_nothing) {
   const TempDir dir;
   const std::string flat = record(dir / "f.tif", grey(1), {{4369}});
@@ -255,6 +274,7 @@ LINESCAN_SUITE(linedarkflat) {
   tcase_add_test(tests, recorded_ramps_are_fitted_and_checked);
   tcase_add_test(tests, another_mode_or_exposure_is_warned_of_once);
   tcase_add_test(tests, captured_references_are_used_and_saved);
+  tcase_add_test(tests, a_capture_replaces_only_a_reference_of_its_kind);
   tcase_add_test(tests, a_failed_capture_changes_nothing);
   tcase_add_test(tests, references_and_options_change_while_playing);
 }
