@@ -107,6 +107,7 @@ def test_a_chip_of_known_constants_is_measured_from_recordings():
             ("lag", 2 / 1.02, 0.02), ("contrast-1", 50, 0.5), ("prnu-medium", 4.2, 0.3),
             ("dsnu", 22, 2), ("defects", 0, 0)]:
         assert values(report, key) == pytest.approx(expected, abs=tolerance), key
+    assert "Warning" not in report["conditions"]
     assert "6 pixels" in report["figures"]["contrast-1"]["label"]
 
 
@@ -143,6 +144,20 @@ def test_with_hardware_it_says_what_to_do():
     order = ["Cover the sensor", "Long dark", "Light the sensor", "times brighter", "input ended"]
     places = [done.stdout.index(words) for words in order]
     assert places == sorted(places)
+
+
+def test_recordings_in_the_wrong_role_give_a_warning():
+    chip = Chip()
+    for name, electrons in ("dark", 0), ("off", 0), ("dim", 20), ("lit", 5000), ("bright", 19000):
+        chip.record(f"{name}.tif", electrons, lines=16)
+    for arguments, words in [
+            ("--dark lit.tif --light dark.tif", "dark.tif is no brighter than the dark"),
+            ("--dark dark.tif --light lit.tif --line-pairs off.tif", "off.tif is no brighter"),
+            ("--dark bright.tif", "bright.tif is given as the dark")]:
+        assert f"Warning: {words}" in run([TOOL, *arguments.split()]).stdout
+        assert words in measure(*arguments.split())["conditions"]["Warning"]
+    good = measure(*"--dark dark.tif --light off.tif@0 --light dim.tif@1".split())
+    assert "Warning" not in good["conditions"]
 
 
 def test_a_report_never_replaces_an_input():

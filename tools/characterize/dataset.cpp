@@ -3,10 +3,31 @@
 
 #include <glib.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/error.h"
 #include "core/text.h"
 
 namespace linescan::measure {
+namespace {
+
+// Of the series' latest capture. One lit colour is enough, as under a red lamp.
+bool shows_light(const Dataset& dataset, Series series) {
+  return std::ranges::any_of(dataset.colours, [&](const ColourSeries& colour) {
+    const double read_noise = std::sqrt(mean_of(colour.darks.front().variance));
+    return steering_level(signal_of((colour.*series).back(), colour.darks)) > read_noise;
+  });
+}
+
+// Only the first dark is judged: dark current may fill much of the well in a long one.
+bool has_lit_dark(const Dataset& dataset) {
+  return std::ranges::any_of(dataset.colours, [&](const ColourSeries& colour) {
+    return colour.darks.size() == 1 && mean_of(colour.darks.front().mean) > dataset.ceiling / 2;
+  });
+}
+
+}  // namespace
 
 void Dataset::add(Series series, Capture captured, const std::string& name) {
   const PixelStats& first = captured.colours.front();
@@ -57,6 +78,20 @@ void Dataset::add_recording(Series series, const RecordingName& name) {
       stats.exposure_us = stats.dose;
   }
   add(series, std::move(captured), path);
+
+  const auto warn = [&](const char* doubt) {
+    warning += text(warning.empty() ? "" : " ", name.path, doubt);
+  };
+  if (series == &ColourSeries::darks && has_lit_dark(*this))
+    warn(
+        " is given as the dark, but is above half of the range. Record it with the sensor "
+        "covered.");
+  // A series may begin with a dose of zero.
+  if (series != &ColourSeries::darks && number != 0 && !shows_light(*this, series)) {
+    warn(
+        " is no brighter than the dark. Check that it is not swapped with --dark, and that the "
+        "lamp was on.");
+  }
 }
 
 }  // namespace linescan::measure

@@ -29,6 +29,8 @@ struct Dataset {
   // The highest useful level.
   double ceiling = 0;
   std::vector<ColourSeries> colours;
+  // Sentences on recordings that do not look like what they were given as.
+  std::string warning;
 
   // Throws unless the capture fits those before it. `name` is for the message.
   void add(Series series, Capture captured, const std::string& name);

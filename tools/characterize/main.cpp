@@ -133,6 +133,8 @@ Dataset take_dataset(const Arguments& arguments) {
     dataset.add_recording(series, RecordingName(file));
     dataset.origin += text(dataset.origin.empty() ? "" : ", ", file);
   }
+  if (!dataset.warning.empty())
+    std::fprintf(stderr, "Warning: %s\n", dataset.warning.c_str());
   return dataset;
 }
 

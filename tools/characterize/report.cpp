@@ -61,6 +61,8 @@ class ReportMaker {
   void describe_conditions() {
     const PixelStats& dark = dataset_.colours.front().darks.front();
     auto& rows = report_.conditions;
+    if (!dataset_.warning.empty())
+      rows.emplace_back("Warning", dataset_.warning);
     rows.emplace_back("Source", dataset_.origin + (dataset_.is_simulated ? " (simulated)" : ""));
     if (const auto mode = stream_.description.get(field::mode))
       rows.emplace_back("Mode", *mode);
