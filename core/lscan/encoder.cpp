@@ -13,6 +13,10 @@ constexpr uint64_t interval_rows = 64;
 
 }  // namespace
 
+void Encoder::set_packet_limit(size_t bytes) {
+  packet_limit_ = std::clamp(bytes, header_bytes + lines_head_bytes, max_gathered_bytes);
+}
+
 void Encoder::set_format(const Format& format) {
   format_crc_ = write_format(format, format_packet_);
   line_rate_hz_ = format.stream.line_rate_hz;
@@ -28,7 +32,7 @@ bool Encoder::is_far(const Moment& from, const Moment& to) const {
 
 size_t Encoder::rows_for_packet(const ConstLines& rest) const {
   const size_t fitting =
-      (usual_packet_bytes - header_bytes - lines_head_bytes) / (record_bytes + rest.format.bytes());
+      (packet_limit_ - header_bytes - lines_head_bytes) / (record_bytes + rest.format.bytes());
   const size_t most = std::clamp<size_t>(fitting, 1, rest.rows());
   size_t rows = 0;
   while (rows < most && !rest.records[rows].is_padding() &&

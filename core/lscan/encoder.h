@@ -9,8 +9,8 @@
 
 namespace linescan::lscan {
 
-// A packet holds one row, or as many as fit in these bytes.
-inline constexpr size_t usual_packet_bytes = size_t{256} << 10;
+// No packet of several rows is larger.
+inline constexpr size_t max_gathered_bytes = size_t{256} << 10;
 
 class PacketSink {
  public:
@@ -24,6 +24,8 @@ class PacketSink {
 
 class Encoder {
  public:
+  // A packet holds one row, or as many as fit in these bytes.
+  void set_packet_limit(size_t bytes);
   // Comes before the first block. Throws if the description is too long.
   void set_format(const Format& format);
   void encode(const ConstLines& block, const BlockLabels& labels, PacketSink& sink);
@@ -41,6 +43,7 @@ class Encoder {
   bool is_far(const Moment& from, const Moment& to) const;
   size_t rows_for_packet(const ConstLines& rest) const;
 
+  size_t packet_limit_ = max_gathered_bytes;
   std::vector<std::byte> format_packet_;
   uint32_t format_crc_ = 0;
   double line_rate_hz_ = 0;

@@ -1,2 +1,2 @@
-core_sources += files('decoder.cpp', 'encoder.cpp', 'packet.cpp', 'packet_parser.cpp')
+core_sources += files('decoder.cpp', 'duration.cpp', 'encoder.cpp', 'packet.cpp', 'packet_parser.cpp')
 kernel_sources += files('crc32c.cpp')

@@ -15,7 +15,6 @@ namespace linescan::lscan {
 
 using Bytes = std::span<const std::byte>;
 
-inline constexpr const char* media_type = "application/x-lscan";
 inline constexpr uint8_t current_version = 1;
 inline constexpr size_t header_bytes = 20;
 inline constexpr size_t lines_head_bytes = 52;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/lscan/decoder.h"
+#include "core/lscan/duration.h"
 #include "gst/common/line_output.h"
 #include "gst/common/pad_element.h"
 #include "gst/linescanio/lscan_labels.h"
@@ -45,6 +46,7 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
     state_ = {};
     output_.stop();
     set_latency(0);
+    file_duration_ = GST_CLOCK_TIME_NONE;
   }
 
   // With the names under which the counts were released.
@@ -132,6 +134,7 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
     const GstEventType type = GST_EVENT_TYPE(event);
     if (type == GST_EVENT_SEGMENT) {
       state_.upstream_segment.reset(gst_event_ref(event));
+      measure_file(event);
     } else if (type == GST_EVENT_EOS) {
       guard(get(), [&] { finish(); });
       advance(GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, false);
@@ -142,6 +145,38 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
     }
     // A gap is in upstream's time, which need not be the lines'.
     return type != GST_EVENT_SEGMENT && type != GST_EVENT_CAPS && type != GST_EVENT_GAP;
+  }
+
+  // The file is opened a second time, since a queue before the decoder rules out pull mode.
+  void measure_file(GstEvent* segment_event) {
+    const GstSegment* segment = nullptr;
+    gst_event_parse_segment(segment_event, &segment);
+    const QueryPtr query(gst_query_new_uri());
+    g_autofree gchar* uri = nullptr;
+    if (segment->format == GST_FORMAT_BYTES && gst_pad_peer_query(sink_pad_, query.get()))
+      gst_query_parse_uri(query.get(), &uri);
+    const StringPtr path(uri ? g_filename_from_uri(uri, nullptr, nullptr) : nullptr);
+    GstClockTime duration = GST_CLOCK_TIME_NONE;
+    try {
+      if (path && is_ordinary_file(path.get()))
+        duration = lscan::duration_ns(InputFile(path.get())).value_or(duration);
+    } catch (const Error& error) {
+      // Decoding reports what is wrong, when it gets there.
+      LINESCAN_ELEMENT_LOG(*this, INFO, "no duration: %s", error.what());
+    }
+    if (file_duration_.exchange(duration) != duration)
+      gst_element_post_message(get(), gst_message_new_duration_changed(GST_OBJECT(get())));
+  }
+
+  bool query(GstPad* pad, GstQuery* query) override {
+    GstFormat format = GST_FORMAT_UNDEFINED;
+    if (pad == src_pad_ && GST_QUERY_TYPE(query) == GST_QUERY_DURATION)
+      gst_query_parse_duration(query, &format, nullptr);
+    const GstClockTime duration = file_duration_;
+    if (format != GST_FORMAT_TIME || duration > G_MAXINT64)
+      return PadElement::query(pad, query);
+    gst_query_set_duration(query, format, static_cast<gint64>(duration));
+    return true;
   }
 
   void set_format(const lscan::Format& format) override {
@@ -244,6 +279,9 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
       if (GST_CLOCK_TIME_IS_VALID(base))
         segment.base = std::max(segment.base, base);
     }
+    // A player's position then runs from 0 to the duration.
+    if (GST_CLOCK_TIME_IS_VALID(file_duration_))
+      segment.time = segment.base;
     GstEvent* const event = gst_event_new_segment(&segment);
     if (const EventPtr upstream = std::move(state_.upstream_segment))
       gst_event_set_seqnum(event, gst_event_get_seqnum(upstream.get()));
@@ -258,6 +296,7 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
   std::atomic<uint64_t>& lost_ = count("lines-lost");
   std::atomic<uint64_t>& skipped_bytes_ = count("bytes-skipped");
   std::atomic<bool> is_cut_off_ = false;
+  std::atomic<GstClockTime> file_duration_ = GST_CLOCK_TIME_NONE;
 };
 
 }  // namespace
@@ -270,7 +309,7 @@ bool register_linestreamdec(GstPlugin* plugin) {
                .classification = "Codec/Decoder/Video",
                .description = "Restores lines with their description, records and timestamps from "
                               "an .lscan byte stream",
-               .sink_caps = lscan::media_type,
+               .sink_caps = lscan::all_media_types,
                .rank = GST_RANK_PRIMARY,
                .counts = {"lines-delivered", "lines-lost", "bytes-skipped"}});
 }

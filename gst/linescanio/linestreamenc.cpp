@@ -22,6 +22,8 @@ constexpr size_t min_shared_bytes = size_t{8} << 10;
 struct Settings {
   // Four times SRT's default latency.
   double linger_us = 500'000;
+  // The most that a UDP datagram holds over IPv4.
+  unsigned max_packet_bytes = 65507;
 };
 
 lscan::Format stored_format(const StreamFormat& stream, const GstCaps* caps) {
@@ -51,6 +53,12 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
  public:
   explicit StreamEncoder(GstElement* element) : PadElement(element) {
     gst_pad_use_fixed_caps(src_pad_);
+  }
+
+  void start() override {
+    PadElement::start();
+    max_buffer_bytes_ = settings_.get().max_packet_bytes;
+    state_.encoder.set_packet_limit(max_buffer_bytes_);
   }
 
   void stop() override { state_ = {}; }
@@ -96,9 +104,13 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
   }
 
   void send_caps() {
-    if (!gst_pad_has_current_caps(src_pad_))
-      gst_pad_push_event(
-          src_pad_, gst_event_new_caps(CapsPtr(gst_pad_get_pad_template_caps(src_pad_)).get()));
+    if (gst_pad_has_current_caps(src_pad_))
+      return;
+    // Receivers of every version know the first type.
+    CapsPtr caps(gst_caps_new_empty_simple(lscan::media_type));
+    if (gst_caps_is_empty(CapsPtr(gst_pad_peer_query_caps(src_pad_, caps.get())).get()))
+      caps.reset(gst_caps_new_empty_simple(lscan::video_media_type));
+    gst_pad_push_event(src_pad_, gst_event_new_caps(caps.get()));
   }
 
   // Packets keep their lines' times, by which a network sink paces them. A segment in bytes would
@@ -145,7 +157,24 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
     // A receiver can start at a format packet.
     if (type != lscan::PacketType::format)
       GST_BUFFER_FLAG_SET(packet.get(), GST_BUFFER_FLAG_DELTA_UNIT);
-    state_.flow = gst_pad_push(src_pad_, packet.release());
+    state_.flow = gst_buffer_get_size(packet.get()) <= max_buffer_bytes_
+                      ? gst_pad_push(src_pad_, packet.release())
+                      : gst_pad_push_list(src_pad_, cut(packet.get()));
+  }
+
+  // The format cannot divide a row among packets, but a receiver joins whatever bytes it gets.
+  GstBufferList* cut(GstBuffer* packet) const {
+    GstBufferList* const pieces = gst_buffer_list_new();
+    const size_t size = gst_buffer_get_size(packet);
+    for (size_t at = 0; at < size; at += max_buffer_bytes_) {
+      GstBuffer* const piece = gst_buffer_copy_region(packet, GST_BUFFER_COPY_ALL, at,
+                                                      std::min(max_buffer_bytes_, size - at));
+      GST_BUFFER_PTS(piece) = GST_BUFFER_PTS(packet);
+      if (at > 0)
+        GST_BUFFER_FLAG_SET(piece, GST_BUFFER_FLAG_DELTA_UNIT);
+      gst_buffer_list_add(pieces, piece);
+    }
+    return pieces;
   }
 
   BufferPtr pack(lscan::Bytes head, const ConstLines& rows) {
@@ -192,17 +221,22 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
   }
 
   SettingsStore<Settings> settings_{get()};
+  size_t max_buffer_bytes_ = 0;
   State state_;
 };
 
 void install_properties(gpointer element_class) {
-  Properties<Settings>(element_class)
-      .add({"linger", "Linger",
-            "Microseconds for which a sink with sync=true stays open after the last line, so that "
-            "the "
-            "network can deliver it. Keep it above the latency of SRT",
-            Mutable::playing},
-           &Settings::linger_us, 0, 3600e6);
+  Properties<Settings> properties(element_class);
+  properties.add({"max-packet-size", "Maximum packet size",
+                  "The most bytes in an output buffer, which udpsink sends as one datagram. A "
+                  "longer line takes several"},
+                 &Settings::max_packet_bytes, 256, G_MAXINT);
+  properties.add(
+      {"linger", "Linger",
+       "Microseconds for which a sink with sync=true stays open after the last line, so that "
+       "the network can deliver it. Keep it above the latency of SRT",
+       Mutable::playing},
+      &Settings::linger_us, 0, 3600e6);
 }
 
 }  // namespace
@@ -217,7 +251,7 @@ bool register_linestreamenc(GstPlugin* plugin) {
        .description =
            "Packs lines with their description, records and timestamps into an .lscan byte stream",
        .install = install_properties,
-       .src_caps = lscan::media_type});
+       .src_caps = lscan::all_media_types});
 }
 
 }  // namespace linescan

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// A buffer's timestamps and flags to and from what an .lscan stream keeps of them.
+// An .lscan stream's media types, and what it keeps of a buffer's timestamps and flags.
 #pragma once
 
 #include <gst/gst.h>
@@ -10,6 +10,11 @@
 #include "core/lscan/packet.h"
 
 namespace linescan::lscan {
+
+// Two names for the same bytes. decodebin3 and playbin3 decode only what starts with "video/".
+inline constexpr const char* media_type = "application/x-lscan";
+inline constexpr const char* video_media_type = "video/x-lscan";
+inline constexpr const char* all_media_types = "application/x-lscan; video/x-lscan";
 
 inline constexpr std::array<std::pair<uint32_t, GstBufferFlags>, 5> kept_flags{{
     {BlockLabels::discont, GST_BUFFER_FLAG_DISCONT},

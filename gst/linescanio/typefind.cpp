@@ -6,15 +6,16 @@
 
 #include "core/lscan/encoder.h"
 #include "gst/common/owners.h"
+#include "gst/linescanio/lscan_labels.h"
 
 namespace linescan {
 namespace {
 
 // A stream that was joined in the middle of a packet has its first header further in.
-GstTypeFindProbability probability_of(GstTypeFind* find) {
+guint probability_of(GstTypeFind* find) {
   constexpr size_t step = 4096;
   size_t size = step;
-  for (size_t offset = 0; offset <= lscan::usual_packet_bytes && size > lscan::header_bytes;) {
+  for (size_t offset = 0; offset <= lscan::max_gathered_bytes && size > lscan::header_bytes;) {
     const guint8* const data = gst_type_find_peek(find, static_cast<gint64>(offset), size);
     if (!data) {
       size /= 2;
@@ -22,8 +23,9 @@ GstTypeFindProbability probability_of(GstTypeFind* find) {
     }
     const lscan::Bytes bytes = std::as_bytes(std::span(data, size));
     const size_t at = lscan::find_header(bytes);
+    // A checksum outweighs a guess such as MP3's, but not an archive that holds the stream.
     if (lscan::parse_header(bytes.subspan(at)))
-      return offset + at == 0 ? GST_TYPE_FIND_MAXIMUM : GST_TYPE_FIND_LIKELY;
+      return offset + at == 0 ? GST_TYPE_FIND_MAXIMUM : GST_TYPE_FIND_NEARLY_CERTAIN - 1;
     offset += at;
   }
   return GST_TYPE_FIND_NONE;
@@ -31,8 +33,8 @@ GstTypeFindProbability probability_of(GstTypeFind* find) {
 
 void find_lscan(GstTypeFind* find, gpointer /*data*/) {
   try {
-    if (const GstTypeFindProbability probability = probability_of(find))
-      gst_type_find_suggest_empty_simple(find, probability, lscan::media_type);
+    if (const guint probability = probability_of(find))
+      gst_type_find_suggest_empty_simple(find, probability, lscan::video_media_type);
   } catch (const std::exception& error) {
     GST_WARNING("Cannot look for .lscan: %s", error.what());
   }
@@ -41,7 +43,7 @@ void find_lscan(GstTypeFind* find, gpointer /*data*/) {
 }  // namespace
 
 bool register_lscan_typefind(GstPlugin* plugin) {
-  const CapsPtr caps(gst_caps_from_string(lscan::media_type));
+  const CapsPtr caps(gst_caps_from_string(lscan::all_media_types));
   return gst_type_find_register(plugin, lscan::media_type, GST_RANK_SECONDARY, find_lscan, "lscan",
                                 caps.get(), nullptr, nullptr);
 }

@@ -2,13 +2,14 @@
 """The .lscan format, against a reader and writer that were written from its specification."""
 import struct
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import lscan
-from launch import command, launch, refusal
+from launch import command, launch, refusal, run
 
 # Version 1 must open for ever: never write these bytes anew. They hold sample_blocks(2, 3).
 GOLDEN = bytes.fromhex("""
@@ -102,6 +103,65 @@ def test_decodebin_opens_a_stream_that_starts_in_mid_packet():
     printed = launch("filesrc location=in.lscan ! decodebin ! filesink location=out.raw")
     assert "1 line was lost" in printed
     assert Path("out.raw").read_bytes()[:6] == bytes.fromhex("909192939495")
+
+
+@pytest.mark.parametrize("player", ["decodebin", "decodebin3", "playbin", "playbin3"])
+def test_stock_players_give_every_line(player):
+    launch("linescansrc num-lines=60 ! tee name=t ! queue ! filesink location=sent.raw "
+           "t. ! queue ! linestreamenc ! filesink location=in.lscan")
+    sink = "filesink location=got.raw"
+    launch(f"{player} uri={Path('in.lscan').resolve().as_uri()} video-sink='{sink}'"
+           if "play" in player else f"filesrc location=in.lscan ! {player} ! {sink}")
+    assert Path("got.raw").read_bytes() == Path("sent.raw").read_bytes()
+
+
+@pytest.mark.parametrize("link, media_type", [
+    ("", "application/x-lscan"), ("application/x-lscan !", "application/x-lscan"),
+    ("video/x-lscan !", "video/x-lscan")])
+def test_both_media_types_are_negotiated(link, media_type):
+    printed = launch(f"linescansrc num-lines=2 ! linestreamenc ! {link} linestreamdec ! fakesink",
+                     "-v")
+    assert f"linestreamdec0.GstPad:sink: caps = {media_type}" in printed
+
+
+def timed_stream(lines):
+    """Line n starts at n ms, and lasts 1 ms."""
+    block = sample_blocks(2, 3)[0]
+    rest = block.records[0][2:]
+    return lscan.write(block._replace(pts=n * 10**6, records=[(n, n * 10**6, *rest)])
+                       for n in lines)
+
+
+TIMES = """
+import gi
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst
+Gst.init(None)
+player = Gst.parse_launch("filesrc location=in.lscan ! decodebin3 ! fakesink")
+player.set_state(Gst.State.PAUSED)
+player.get_state(120 * Gst.SECOND)
+print("times", player.query_position(Gst.Format.TIME)[1], player.query_duration(Gst.Format.TIME)[1])
+player.set_state(Gst.State.NULL)
+"""
+
+
+@pytest.mark.parametrize("data, duration_ms", [
+    (timed_stream([0]), 1),
+    (timed_stream(range(7000, 7200)), 200),
+    (timed_stream([*range(50), *range(900, 950)]), 950),
+    (timed_stream(range(200))[:-40], 199),
+    (timed_stream(range(200))[30:], 199),
+    (timed_stream(range(70)) + timed_stream(range(200)) + timed_stream(range(5, 35)), 300),
+], ids=["one line", "late start", "gap", "cut off", "joined late", "three recordings"])
+def test_a_file_knows_its_duration(data, duration_ms):
+    Path("in.lscan").write_bytes(data)
+    assert f"times 0 {duration_ms * 10**6}\n" in run([sys.executable, "-c", TIMES]).stdout
+
+
+def test_the_discoverer_describes_a_file():
+    launch("linescansrc num-lines=250 line-rate=500 ! linestreamenc ! filesink location=in.lscan")
+    printed = run(["gst-discoverer-1.0", "--timeout=120", "in.lscan"]).stdout
+    assert "Duration: 0:00:00.500000000" in printed and "Width: 1024" in printed
 
 
 def with_format(**changes):

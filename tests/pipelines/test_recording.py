@@ -130,6 +130,29 @@ def test_encrypted_srt_gives_the_same_as_one_pipeline(stream_size):
             assert_same_as_one_pipeline(sender, receiver, stream_size)
 
 
+@pytest.mark.parametrize("source, setting, limit", [
+    ("linescansrc num-lines=50 line-rate=1000 lines-per-buffer=50", "", 65507),
+    ("videotestsrc num-buffers=1 pattern=snow ! video/x-raw,format=GRAY16_LE,width=40000,height=1",
+     "", 65507),
+    ("linescansrc num-lines=10 lines-per-buffer=5", "max-packet-size=1472", 1472),
+], ids=["a large block", "a long line", "an Ethernet frame"])
+def test_udp_carries_the_stream(source, setting, limit):
+    """Each stream fits the socket's buffer, so nothing depends on when it is read."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        receiver.settimeout(60)
+        assert "WARNING" not in launch(
+            f"{source} ! tee name=t ! queue ! filesink location=sent.raw t. ! queue "
+            f"! linestreamenc linger=0 {setting} "
+            f"! udpsink host=127.0.0.1 port={receiver.getsockname()[1]}")
+        datagrams = [receiver.recv(65536)]
+        while not datagrams[-1].startswith(lscan.SYNC + b"\x01E"):
+            datagrams.append(receiver.recv(65536))
+    assert max(map(len, datagrams)) <= limit
+    rows = [row for block in lscan.read(b"".join(datagrams)) for row in block.rows]
+    assert b"".join(rows) == Path("sent.raw").read_bytes()
+
+
 def test_a_late_receiver_gets_true_lines():
     source = f"{SOURCE} width=16"
     with started("sender", f"{source} ! tee name=t ! queue ! linestreamenc ! tcpserversink "
