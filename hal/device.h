@@ -2,6 +2,7 @@
 // A source of lines: the simulator, a spectrometer or a bridge.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <string>
 
@@ -43,6 +44,8 @@ class Device {
   // start at 0 and jump over lost lines. The record's pts_ns counts from start(). Lines that had
   // arrived are delivered before a failure is thrown.
   virtual Status read(const Lines& out) = 0;
+  // When the line just read had reached the host. It tells a backlog from a clock that drifts.
+  virtual std::chrono::steady_clock::time_point arrival() const = 0;
 
   // While set, read() returns at once, also if it is waiting. No line is lost by it.
   virtual void set_cancelled(bool cancelled) = 0;

@@ -62,9 +62,17 @@ void LineInput::share_out_time(uint64_t pts_ns, uint64_t duration_ns) {
   if (pts_ns == unknown_time || (!by_device && duration_ns == unknown_time))
     return;
 
+  // A device's clock may run fast, but its rows must stay within their buffer's time.
+  const uint64_t device_span_ns = rows.back().device_time_ns - rows.front().device_time_ns;
+  const bool overruns = by_device && device_span_ns > 0 && device_span_ns >= duration_ns;
   for (size_t row = 1; row < rows.size(); ++row) {
-    rows[row].pts_ns = pts_ns + (by_device ? rows[row].device_time_ns - rows.front().device_time_ns
-                                           : gst_util_uint64_scale(duration_ns, row, rows.size()));
+    uint64_t offset_ns = by_device ? rows[row].device_time_ns - rows.front().device_time_ns
+                                   : gst_util_uint64_scale(duration_ns, row, rows.size());
+    if (overruns)
+      offset_ns = gst_util_uint64_scale(
+          offset_ns, gst_util_uint64_scale(duration_ns, rows.size() - 1, rows.size()),
+          device_span_ns);
+    rows[row].pts_ns = pts_ns + offset_ns;
     rows[row - 1].duration_ns = rows[row].pts_ns - rows[row - 1].pts_ns;
   }
   if (duration_ns != unknown_time && pts_ns + duration_ns >= rows.back().pts_ns)

@@ -1,8 +1,9 @@
 # Shared, not static: the pool's type and the log must be registered once for all the plugins.
 common_deps = [core_dep, linescan_dep, gst_base_dep, gst_video_dep]
 common_lib = shared_library('linescan-common',
-  'caps.cpp', 'element.cpp', 'filter.cpp', 'guard.cpp', 'line_buffer.cpp', 'line_input.cpp',
-  'line_output.cpp', 'line_pool.cpp', 'pad_element.cpp', 'properties.cpp', 'source.cpp',
+  'caps.cpp', 'deferred_error.cpp', 'element.cpp', 'filter.cpp', 'guard.cpp', 'line_buffer.cpp',
+  'line_input.cpp', 'line_output.cpp', 'line_pool.cpp', 'live_timing.cpp',
+  'pad_element.cpp', 'properties.cpp', 'source.cpp',
   dependencies: common_deps,
   kwargs: private_install)
 common_dep = declare_dependency(link_with: common_lib, dependencies: common_deps)

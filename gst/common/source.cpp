@@ -34,7 +34,7 @@ void Source::start() {
   const std::lock_guard lock(mutex_);
   setup_ = std::move(setup);
   unlocked_ = false;
-  end_asked_ = false;
+  asked_end_.reset();
 }
 
 void Source::stop() {
@@ -42,6 +42,7 @@ void Source::stop() {
     const std::lock_guard lock(mutex_);
     setup_.reset();
   }
+  position_ = {};
   if (losses_)
     losses_->flush();
   output_.stop();
@@ -56,69 +57,61 @@ std::optional<SourceSetup> Source::setup() const {
 void Source::set_unlocked(bool unlocked) {
   const std::lock_guard lock(mutex_);
   unlocked_ = unlocked;
+  if (unlocked)
+    asked_end_.reset();
   if (setup_)
-    set_cancelled(unlocked_ || end_asked_);
+    set_cancelled(unlocked_ || asked_end_);
 }
 
-// GstBaseSrc would end the stream at once, without the rows of a block that is not yet full.
-bool Source::end_after_block() {
+// GstBaseSrc would drop the rows of a block that is not yet full. It would also wait for the
+// streaming thread, which a full appsink holds up until the caller reads on.
+bool Source::end_after_block(GstEvent* eos) {
   if (gst_pad_get_task_state(GST_BASE_SRC_PAD(base())) != GST_TASK_STARTED)
     return false;
   const std::lock_guard lock(mutex_);
-  if (!setup_ || setup_->format.height == 1)
+  if (!setup_)
     return false;
-  end_asked_ = true;
+  asked_end_.reset(gst_event_ref(eos));
   set_cancelled(true);
   return true;
 }
 
 bool Source::answer(GstQuery* query) const {
-  const bool asks_latency = GST_QUERY_TYPE(query) == GST_QUERY_LATENCY;
-  const auto source =
-      asks_latency || GST_QUERY_TYPE(query) == GST_QUERY_DURATION ? setup() : std::nullopt;
-  if (!source || (asks_latency && !source->is_live))
+  const auto source = GST_QUERY_TYPE(query) == GST_QUERY_LATENCY ? setup() : std::nullopt;
+  if (!source || !source->is_live)
     return false;
-  if (asks_latency) {
-    const double rate_hz = source->format.stream.line_rate_hz;
-    const auto time_of = [&](size_t lines) {
-      return rate_hz > 0 ? static_cast<GstClockTime>(1e9 * static_cast<double>(lines) / rate_hz)
-                         : 0;
-    };
-    const GstClockTime least = source->line_latency_ns + time_of(source->format.height - 1);
-    gst_query_set_latency(
-        query, TRUE, least,
-        rate_hz > 0 ? least + time_of(source->buffered_lines) : GST_CLOCK_TIME_NONE);
-    return true;
-  }
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  gst_query_parse_duration(query, &format, nullptr);
-  if (format != GST_FORMAT_TIME || !source->duration_ns)
-    return false;
-  gst_query_set_duration(query, format, static_cast<gint64>(*source->duration_ns));
+  const double rate_hz = source->format.stream.line_rate_hz;
+  const auto time_of = [&](size_t lines) {
+    return rate_hz > 0 ? static_cast<GstClockTime>(1e9 * static_cast<double>(lines) / rate_hz) : 0;
+  };
+  const GstClockTime least = source->line_latency_ns + time_of(source->format.height - 1);
+  gst_query_set_latency(
+      query, TRUE, least,
+      rate_hz > 0 ? least + time_of(source->buffered_lines) : GST_CLOCK_TIME_NONE);
   return true;
+}
+
+// GstBaseSrc flushes before it calls do_seek(), and sends no new segment if that fails.
+bool Source::refuses(GstEvent* event) const {
+  if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK)
+    return false;
+  gdouble rate = 0;
+  GstFormat format = GST_FORMAT_UNDEFINED;
+  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
+  gst_event_parse_seek(event, &rate, &format, &flags, nullptr, nullptr, nullptr, nullptr);
+  const auto source = setup();
+  return rate < 0 || format != GST_FORMAT_TIME || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) ||
+         (source && !source->is_seekable);
 }
 
 bool Source::do_seek(GstSegment* segment) {
   if (!setup_->is_seekable)
     return parent_class_of<GstBaseSrcClass>(get())->do_seek(base(), segment);
-  if (segment->rate < 0)
-    return false;
   segment->time = segment->start;
   seek(segment->position);
   position_ = {};
   output_.reset();
   return true;
-}
-
-// A device counts from its start. The pipeline's time stands still in a pause, and must not go back
-// for the lines that were exposed meanwhile.
-void Source::to_running_time(LineRecord& record) {
-  if (record.pts_ns == unknown_time || !GST_CLOCK_TIME_IS_VALID(*position_.clock_at_first_read))
-    return;
-  const GstClockTime on_clock = *position_.clock_at_first_read + record.pts_ns;
-  const GstClockTime base_time = gst_element_get_base_time(get());
-  position_.last_pts_ns = std::max(position_.last_pts_ns, on_clock - std::min(on_clock, base_time));
-  record.pts_ns = position_.last_pts_ns;
 }
 
 // A longer exposure makes the lines later than the pipeline was told.
@@ -145,8 +138,8 @@ GstFlowReturn Source::read_rows() {
       position_.held_row = held;
     output_.keep_row();
   }
-  if (setup_->is_live && !position_.clock_at_first_read)
-    position_.clock_at_first_read = gst_element_get_current_clock_time(get());
+  if (setup_->is_live && !position_.live_timing)
+    position_.live_timing.emplace(base());
 
   while (!output_.is_full()) {
     const Lines row = output_.next_row();
@@ -155,12 +148,15 @@ GstFlowReturn Source::read_rows() {
     LineRecord& record = row.records[0] = {};
     if (const Status status = read(row); status != Status::line) {
       const std::lock_guard lock(mutex_);
-      position_.has_ended = status == Status::end || end_asked_;
-      return position_.has_ended ? GST_FLOW_OK : GST_FLOW_FLUSHING;
+      position_.has_ended = status == Status::end;
+      return position_.has_ended || (asked_end_ && !unlocked_) ? GST_FLOW_OK : GST_FLOW_FLUSHING;
     }
     if (setup_->is_live) {
-      to_running_time(record);
       follow_latency(record);
+      position_.live_timing->stamp(record, arrival());
+    } else if (record.pts_ns != unknown_time && record.pts_ns >= base()->segment.stop) {
+      position_.has_ended = true;
+      break;
     }
     const uint64_t lost = record.line_number - position_.next_line.value_or(record.line_number);
     position_.next_line = record.line_number + 1;
@@ -190,19 +186,28 @@ void Source::count_delivered(size_t rows) {
   }
 }
 
-// An application stops the pipeline as soon as it hears of an error, and takes an earlier EOS for
-// success. So the filters are drained by another event, and the query returns when every queue is
-// empty.
-void Source::end_stream() {
+// Call it in a catch block.
+void Source::fail() {
+  position_.has_ended = true;
   losses_->flush();
-  if (!position_.failure)
+  if (delivered_ == 0 && output_.records().empty()) {
+    post_current_exception(get());
     return;
-  if (delivered_ > 0) {
-    GstPad* const pad = GST_BASE_SRC_PAD(base());
-    gst_pad_push_event(pad, gst_event_new_segment_done(GST_FORMAT_TIME, -1));
-    gst_pad_peer_query(pad, QueryPtr(gst_query_new_drain()).get());
   }
-  guard(get(), [&] { std::rethrow_exception(std::exchange(position_.failure, nullptr)); });
+  position_.failure =
+      std::make_unique<DeferredError>(get(), GST_BASE_SRC_PAD(base()), std::current_exception());
+}
+
+GstFlowReturn Source::end_stream() {
+  losses_->flush();
+  std::unique_lock lock(mutex_);
+  if (!asked_end_)
+    return GST_FLOW_EOS;
+  // The base class would send one with another sequence number or, after a segment seek, none.
+  GstEvent* const eos = gst_event_ref(asked_end_.get());
+  lock.unlock();
+  gst_pad_push_event(GST_BASE_SRC_PAD(base()), eos);
+  return GST_FLOW_FLUSHING;
 }
 
 GstFlowReturn Source::create(GstBuffer** buffer) {
@@ -211,13 +216,10 @@ GstFlowReturn Source::create(GstBuffer** buffer) {
         flow != GST_FLOW_OK)
       return flow;
   } catch (...) {
-    position_.failure = std::current_exception();
-    position_.has_ended = true;
+    fail();
   }
-  if (output_.records().empty()) {
-    end_stream();
-    return GST_FLOW_EOS;
-  }
+  if (output_.records().empty())
+    return end_stream();
   count_delivered(output_.records().size());
   output_.end_block({});
   *buffer = finished_.release();
@@ -227,12 +229,25 @@ GstFlowReturn Source::create(GstBuffer** buffer) {
 void Source::init_class(gpointer element_class) {
   GST_ELEMENT_CLASS(element_class)->send_event = [](GstElement* element,
                                                     GstEvent* event) -> gboolean {
-    if (GST_EVENT_TYPE(event) != GST_EVENT_EOS || !of<Source>(element).end_after_block())
-      return parent_class_of<GstElementClass>(element)->send_event(element, event);
-    gst_event_unref(event);
-    return TRUE;
+    EventPtr owned(event);
+    auto& self = of<Source>(element);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && self.end_after_block(event))
+      return TRUE;
+    return !self.refuses(event) &&
+           parent_class_of<GstElementClass>(element)->send_event(element, owned.release());
   };
   GstBaseSrcClass* const klass = GST_BASE_SRC_CLASS(element_class);
+  klass->event = [](GstBaseSrc* base, GstEvent* event) -> gboolean {
+    return !of<Source>(base).refuses(event) &&
+           parent_class_of<GstBaseSrcClass>(base)->event(base, event);
+  };
+  // The base class answers queries from the segment's duration, and counts seeks from its end.
+  klass->start = [](GstBaseSrc* base) -> gboolean {
+    GST_OBJECT_LOCK(base);
+    base->segment.duration = of<Source>(base).setup_->duration_ns.value_or(GST_CLOCK_TIME_NONE);
+    GST_OBJECT_UNLOCK(base);
+    return TRUE;
+  };
   klass->get_caps = [](GstBaseSrc* base, GstCaps* filter) {
     return with_source<GstCaps*>(base, nullptr, [&](Source& self) {
       const auto setup = self.setup();

@@ -3,14 +3,14 @@
 //
 // A buffer never spans a jump in the line numbers: it ends short there, as at the stream's end, and
 // the next is flagged DISCONT. When read() throws, the rows so far pass through the whole pipeline
-// before the error is posted, and EOS follows.
+// before the error is posted.
 #pragma once
 
 #include <gst/base/gstpushsrc.h>
 
-#include <exception>
-
+#include "gst/common/deferred_error.h"
 #include "gst/common/line_output.h"
+#include "gst/common/live_timing.h"
 
 namespace linescan {
 
@@ -46,6 +46,8 @@ class Source : public Element {
   // Writes the one row of `out` and its record, whose pts_ns and duration_ns time the buffer. The
   // first line is number 0; a jump in the numbers counts as a loss.
   virtual Status read(const Lines& out) = 0;
+  // Of a live source: when the line just read had reached the host.
+  virtual std::chrono::steady_clock::time_point arrival() const { return {}; }
   // From any thread, between open() and close(). While set, read() must not wait.
   virtual void set_cancelled(bool cancelled) = 0;
   // If the setup allows it: the next line is the one that holds that time.
@@ -58,30 +60,31 @@ class Source : public Element {
     // The row after a loss, which must wait for the next block.
     std::optional<LineBlock> held_row;
     bool has_ended = false;
-    std::exception_ptr failure;
-    std::optional<GstClockTime> clock_at_first_read;
-    uint64_t last_pts_ns = 0;
+    std::unique_ptr<DeferredError> failure;
+    std::optional<LiveTiming> live_timing;
   };
 
   GstBaseSrc* base() const { return GST_BASE_SRC_CAST(get()); }
   std::optional<SourceSetup> setup() const;
-  bool end_after_block();
+  bool end_after_block(GstEvent* eos);
   void set_unlocked(bool unlocked);
   bool answer(GstQuery* query) const;
+  bool refuses(GstEvent* event) const;
   bool do_seek(GstSegment* segment);
 
   GstFlowReturn create(GstBuffer** buffer);
   GstFlowReturn read_rows();
-  void to_running_time(LineRecord& record);
   void follow_latency(const LineRecord& record);
   void count_delivered(size_t rows);
-  void end_stream();
+  void fail();
+  GstFlowReturn end_stream();
 
   // Guards the next group. Only the subclass's own locks are taken while it is held.
   mutable std::mutex mutex_;
   std::optional<SourceSetup> setup_;  // set while started; only the stream's thread changes it
   bool unlocked_ = false;
-  bool end_asked_ = false;
+  // The EOS that the application has sent, until a flush.
+  EventPtr asked_end_;
 
   Position position_;
   // Its block outlasts a flush, so that the rows are not lost.

@@ -5,6 +5,7 @@
 #include "config.h"
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <utility>
 
@@ -24,6 +25,13 @@ uint64_t line_latency_ns(const StreamInfo& stream) {
   if (stream.line_rate_hz > 0)
     latency_us += 1e6 / stream.line_rate_hz;
   return static_cast<uint64_t>(1e3 * latency_us);
+}
+
+std::optional<uint64_t> duration_ns(int64_t lines, double rate_hz) {
+  if (lines < 0 || rate_hz <= 0)
+    return std::nullopt;
+  const double time_ns = 1e9 * static_cast<double>(lines) / rate_hz;
+  return time_ns < 0x1p63 ? std::optional<uint64_t>(std::llround(time_ns)) : std::nullopt;
 }
 
 class ScanSource : public Source {
@@ -56,6 +64,7 @@ class ScanSource : public Source {
                       .line_latency_ns = line_latency_ns(stream),
                       .buffered_lines = device->buffered_lines(),
                       .loss_advice = loss_advice(*device)};
+    setup.duration_ns = duration_ns(settings_.num_lines, stream.line_rate_hz);
     lines_ = 0;
     steered_us_.reset();
     const std::lock_guard lock(device_mutex_);
@@ -87,6 +96,7 @@ class ScanSource : public Source {
     return Status::line;
   }
 
+  std::chrono::steady_clock::time_point arrival() const override { return device_->arrival(); }
   void set_cancelled(bool cancelled) override { device_->set_cancelled(cancelled); }
 
   std::string loss_advice(const Device& device) const {

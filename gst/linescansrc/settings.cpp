@@ -204,6 +204,9 @@ void add_link_properties(ScanProperties& properties) {
   properties.add({"sim-buffer-lines", "Buffer lines",
                   "With is-live, lines that can wait to be read (0: half a second's)"},
                  SETTING(options.sim.buffer_lines), 0, max_count);
+  properties.add({"sim-clock-error", "Clock error",
+                  "With is-live, how much faster the device's clock runs, as a fraction"},
+                 SETTING(options.sim.clock_error), -0.04, 0.04);
   properties.add({"sim-lose-every", "Lose every", "Lines delivered between losses (0: no losses)"},
                  SETTING(options.sim.lose_every), 0, G_MAXINT);
   properties.add({"sim-lose-count", "Lose count", "Lines in each loss"},

@@ -94,6 +94,10 @@ class BridgeDevice final : public Device {
     return Status::cancelled;
   }
 
+  std::chrono::steady_clock::time_point arrival() const override {
+    return client_.link().arrival();
+  }
+
   void set_cancelled(bool cancelled) override { client_.set_cancelled(cancelled); }
 
   void set_exposure(const Exposures& exposure_us) override {

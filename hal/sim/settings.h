@@ -59,6 +59,7 @@ struct Settings {
   std::string hot_pixels;
 
   bool is_live = false;
+  double clock_error = 0;     // 0.01 runs 1 % fast
   unsigned buffer_lines = 0;  // 0 is half a second's worth
   unsigned lose_every = 0;
   unsigned lose_count = 1;

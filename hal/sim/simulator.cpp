@@ -87,7 +87,8 @@ class Simulator final : public Device {
       }
       const double exposed_us = exposed_share() * std::ranges::max(cycle_->timing.exposure_us);
       const unsigned readouts = plan_.mode() == Mode::ramp ? 1 : read_index_ + 1;
-      if (!wait_until(cycle_->start_us + exposed_us + readouts * plan_.readout_us()))
+      read_out_us_ = cycle_->start_us + exposed_us + readouts * plan_.readout_us();
+      if (!wait_until(read_out_us_))
         return Status::cancelled;
       if (!is_to_be_lost())
         break;
@@ -96,6 +97,10 @@ class Simulator final : public Device {
     ++read_index_;
     ++delivered_;
     return Status::line;
+  }
+
+  std::chrono::steady_clock::time_point arrival() const override {
+    return started_ + std::chrono::nanoseconds(to_ns(read_out_us_ / clock_rate()));
   }
 
   void set_exposure(const Exposures& exposure_us) override {
@@ -120,15 +125,19 @@ class Simulator final : public Device {
   size_t buffered_lines() const override { return buffered_cycles_ * plan_.reads; }
 
  private:
+  double clock_rate() const { return 1 + settings_.clock_error; }
+
+  // On the device's clock.
   double now_us() const {
-    return std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - started_)
-        .count();
+    return 1e6 * clock_rate() *
+           Waiter::Seconds(std::chrono::steady_clock::now() - started_).count();
   }
 
   // False if cancelled. Outside real time, only a time that never comes is waited for.
   bool wait_until(double time_us) {
     while (!waiter_.is_cancelled() && (std::isinf(time_us) || (is_live() && now_us() < time_us)))
-      waiter_.sleep(std::min(Waiter::Seconds((time_us - now_us()) / 1e6), longest_wait));
+      waiter_.sleep(
+          std::min(Waiter::Seconds((time_us - now_us()) / clock_rate() / 1e6), longest_wait));
     return !waiter_.is_cancelled();
   }
 
@@ -231,6 +240,7 @@ class Simulator final : public Device {
   size_t buffered_cycles_ = 0;
   std::optional<Cycle> cycle_;
   unsigned read_index_ = 0;
+  double read_out_us_ = 0;
   uint64_t next_exposure_ = 0;
   uint64_t delivered_ = 0;
   Waiter waiter_;

@@ -54,6 +54,9 @@ class StsDevice final : public Device {
     }
   }
 
+  // Its times are the host's already, so the readout and the link must not pass for drift.
+  Clock::time_point arrival() const override { return exposure_end_; }
+
   void set_cancelled(bool cancelled) override {
     spectrometer_->set_cancelled(cancelled);
     waiter_.set_cancelled(cancelled);
@@ -113,7 +116,7 @@ class StsDevice final : public Device {
     return until_due <= temperature_interval;
   }
 
-  void deliver(std::span<const uint8_t> spectrum, const Lines& out) const {
+  void deliver(std::span<const uint8_t> spectrum, const Lines& out) {
     const std::span<uint16_t> row = out.row<uint16_t>(0);
     const uint8_t* bytes = &spectrum[2 * settings_.offset_x];
     unsigned highest = 0;
@@ -129,6 +132,7 @@ class StsDevice final : public Device {
     const Clock::time_point began = settings_.trigger == Trigger::external
                                         ? std::max(requested_, Clock::now() - exposed)
                                         : requested_;
+    exposure_end_ = began + exposed;
     LineRecord record;
     record.line_number = line_number_;
     record.exposure_us.fill(line_exposure_us_);
@@ -152,6 +156,7 @@ class StsDevice final : public Device {
   uint64_t line_number_ = 0;
   uint32_t line_exposure_us_ = 0;
   Clock::time_point requested_;
+  Clock::time_point exposure_end_;
 
   Waiter waiter_;
 };

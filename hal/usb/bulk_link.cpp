@@ -48,13 +48,16 @@ size_t BulkLink::read(std::span<uint8_t> into, std::chrono::milliseconds timeout
     connection_->check(stop_reason_);
 
   const std::span<const uint8_t> oldest = ring_.front();
-  const size_t count = std::min(oldest.size(), into.size());
-  if (count == 0)
+  if (oldest.empty() || into.empty())
     return 0;
+  const size_t count = std::min({oldest.size(), into.size(), batches_.front().bytes});
   lock.unlock();
   std::copy_n(oldest.data(), count, into.data());
   lock.lock();
   ring_.pop(count);
+  arrival_ = batches_.front().arrival;
+  if ((batches_.front().bytes -= count) == 0)
+    batches_.pop_front();
   submit_idle_transfers();
   return count;
 }
@@ -95,11 +98,19 @@ void BulkLink::on_transfer(libusb_transfer* transfer) {
 
 void BulkLink::store(const libusb_transfer& transfer) {
   std::span<const uint8_t> rest(transfer.buffer, static_cast<size_t>(transfer.actual_length));
+  const size_t room = ring_.room();
   while (rest.size() > layout_.status_bytes) {
     const size_t packet_bytes = std::min(rest.size(), layout_.in.packet_bytes);
     ring_.push(rest.first(packet_bytes).subspan(std::min(packet_bytes, layout_.status_bytes)));
     rest = rest.subspan(packet_bytes);
   }
+  if (ring_.room() == room)
+    return;
+  using std::chrono::milliseconds;
+  const auto now = std::chrono::steady_clock::now();
+  if (batches_.empty() || floor<milliseconds>(batches_.back().arrival) != floor<milliseconds>(now))
+    batches_.emplace_back();
+  batches_.back() = {batches_.back().bytes + room - ring_.room(), now};
 }
 
 // A transfer goes out only when the ring has room for all that it and those before it may bring.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 
 #include "hal/usb/byte_link.h"
@@ -30,6 +31,7 @@ class BulkLink final : public ByteLink {
 
   void write(std::span<const uint8_t> bytes) override;
   size_t read(std::span<uint8_t> into, std::chrono::milliseconds timeout) override;
+  std::chrono::steady_clock::time_point arrival() const override { return arrival_; }
   void end_reading() override;
   void set_cancelled(bool cancelled) override;
   double bytes_per_second() const override { return connection_->bytes_per_second(); }
@@ -37,6 +39,12 @@ class BulkLink final : public ByteLink {
   std::string name() const override { return connection_->name(); }
 
  private:
+  // Bytes in the ring that arrived within the same millisecond.
+  struct Batch {
+    size_t bytes = 0;
+    std::chrono::steady_clock::time_point arrival;
+  };
+
   static void LIBUSB_CALL on_transfer(libusb_transfer* transfer);
 
   // These need the mutex.
@@ -51,12 +59,14 @@ class BulkLink final : public ByteLink {
   const size_t transfer_bytes_;
   std::vector<uint8_t> transfer_memory_;
   std::vector<TransferPtr> transfers_;
+  std::chrono::steady_clock::time_point arrival_;
 
   // Taken in libusb's callback, and held while submitting and cancelling, so that no transfer is
   // submitted behind the back of stop().
   std::mutex mutex_;
   std::condition_variable changed_;
   ByteRing ring_;
+  std::deque<Batch> batches_;
   std::vector<libusb_transfer*> idle_;
   int stop_reason_ = LIBUSB_SUCCESS;
   // A transfer was cut off, so what later ones hold would not follow on.

@@ -24,6 +24,10 @@ class ByteLink {
   // Waits until there is at least one byte, and returns how many it copied: 0 after the timeout,
   // or while cancelled. Once the link has failed, and all that had arrived has been read, throws.
   virtual size_t read(std::span<uint8_t> into, std::chrono::milliseconds timeout) = 0;
+  // When the bytes of the last read() had reached the host. For the thread that reads.
+  virtual std::chrono::steady_clock::time_point arrival() const {
+    return std::chrono::steady_clock::now();
+  }
 
   // Takes no more from the device, for good. Bytes that were held back until more would follow
   // become readable, and after them read() returns 0 at once. For the thread that reads.

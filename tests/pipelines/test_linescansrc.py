@@ -71,6 +71,19 @@ def test_lines_before_a_failure_reach_the_file(between):
     assert tifffile.imread("scan.tif").shape == (1100, 1024)
 
 
+def test_lines_before_a_failure_reach_a_slow_branch():
+    printed = refusal("linescansrc sim-fail-after=150 ! tee name=t t. ! queue ! fakesink t. ! "
+                      "queue ! identity sleep-time=3000 ! linefilesink location=scan.tif")
+    assert "failed after 150 lines" in printed
+    assert tifffile.imread("scan.tif").shape == (150, 1024)
+
+
+def test_lines_before_a_failure_reach_a_stream_file():
+    refusal("linescansrc sim-fail-after=100 ! linestreamenc ! filesink location=scan.lscan")
+    launch("filesrc location=scan.lscan ! linestreamdec ! linefilesink location=scan.tif")
+    assert tifffile.imread("scan.tif").shape == (100, 1024)
+
+
 def test_a_width_of_one():
     assert record("cell-layout=active:1 num-lines=3").size == 3
     assert record("sensor=kli-8023 offset-x=8001 num-lines=3").size == 9

@@ -237,10 +237,59 @@ GST_START_TEST(the_source_seeks_to_the_line_that_holds_a_time) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_seek_may_have_a_stop_and_count_from_the_end) {
+  const TempDir folder;
+  Harness source(text("linefilesrc lines-per-buffer=8 location=", write_recording(folder)));
+  gst_harness_play(source.get());
+  play_to_end(source);
+  // Of ten lines of 10 ms, these hold the times from 25 to 70 ms.
+  for (const auto& [type, from_ms] : {std::pair{GST_SEEK_TYPE_SET, 0}, {GST_SEEK_TYPE_END, 100}}) {
+    fail_unless(gst_element_seek(source.element(), 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, type,
+                                 (25 - from_ms) * GST_MSECOND, type, (70 - from_ms) * GST_MSECOND));
+    const std::vector<Output> blocks = play_to_end(source);
+    fail_unless_equals_int(blocks.size(), 1);
+    expect_block(blocks[0], 2, 5, 10 * GST_MSECOND);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(a_refused_seek_disturbs_nothing) {
+  const TempDir folder;
+  Harness source(text("linefilesrc location=", write_recording(folder)));
+  gst_harness_play(source.get());
+  play_to_end(source);
+  for (const auto& [rate, format] : {std::pair{-1.0, GST_FORMAT_TIME}, {1.0, GST_FORMAT_BYTES}}) {
+    const EventPtr seek(gst_event_new_seek(rate, format, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 0,
+                                           GST_SEEK_TYPE_END, 0));
+    fail_if(gst_element_send_event(source.element(), gst_event_ref(seek.get())));
+    fail_if(gst_harness_push_upstream_event(source.get(), gst_event_ref(seek.get())));
+  }
+  fail_unless_equals_int(gst_harness_events_in_queue(source.get()), 0);
+}
+GST_END_TEST
+
+GST_START_TEST(a_seek_plays_again_after_a_sent_eos) {
+  const TempDir folder;
+  Harness source(text("linefilesrc lines-per-buffer=2 location=", write_recording(folder)));
+  // The source waits in each push until its buffer is pulled.
+  gst_harness_set_blocking_push_mode(source.get());
+  gst_harness_play(source.get());
+  fail_unless(gst_element_send_event(source.element(), gst_event_new_eos()));
+  while (!GST_PAD_IS_EOS(source.get()->sinkpad))
+    const BufferPtr dropped(gst_harness_try_pull(source.get()));
+  fail_unless(gst_element_seek_simple(source.element(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                      80 * GST_MSECOND));
+  fail_unless_equals_uint64(GST_BUFFER_OFFSET(BufferPtr(gst_harness_pull(source.get())).get()), 8);
+}
+GST_END_TEST
+
 LINESCAN_SUITE(linefile) {
   tcase_add_test(tests, the_source_restores_description_rate_and_records);
   tcase_add_test(tests, the_source_gives_a_whole_picture_at_another_rate);
   tcase_add_test(tests, the_source_seeks_to_the_line_that_holds_a_time);
+  tcase_add_test(tests, a_seek_may_have_a_stop_and_count_from_the_end);
+  tcase_add_test(tests, a_refused_seek_disturbs_nothing);
+  tcase_add_test(tests, a_seek_plays_again_after_a_sent_eos);
   tcase_add_test(tests, the_sink_takes_every_format_at_any_height);
   tcase_add_test(tests, the_sink_goes_on_after_a_loss_a_flush_and_an_end);
   tcase_add_test(tests, numbered_files_and_the_timing_table_leave_out_padding);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gst/app/gstappsink.h>
 
+#include "core/text.h"
 #include "gst/common/caps.h"
 #include "gst/common/line_buffer.h"
+#include "gst/common/line_input.h"
 #include "hal/sensors/sensor.h"
 #include "tests/check/support/suite.h"
 
@@ -15,6 +17,7 @@ struct Block {
   BlockFormat format;
   BufferPtr buffer;
   std::vector<LineRecord> records;
+  GstClockTime running_time = 0;
 
   double pixel(size_t x) {
     return MappedLines(buffer.get(), format.stream.line, records, GST_MAP_READ)
@@ -27,12 +30,10 @@ struct Block {
 // The source, and an appsink that holds it back.
 class Pipeline {
  public:
-  explicit Pipeline(const std::string& rest)
-      : pipeline_(
-            gst_parse_launch(("linescansrc name=source " + rest +
-                              " ! appsink name=sink sync=false max-buffers=1 wait-on-eos=false")
-                                 .c_str(),
-                             nullptr)),
+  explicit Pipeline(const std::string& rest,
+                    const std::string& sink = "sync=false max-buffers=1 wait-on-eos=false")
+      : pipeline_(gst_parse_launch(
+            ("linescansrc name=source " + rest + " ! appsink name=sink " + sink).c_str(), nullptr)),
         source_(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "source")),
         sink_(gst_bin_get_by_name(GST_BIN(pipeline_.get()), "sink")) {
     set_state(GST_STATE_PLAYING);
@@ -41,6 +42,7 @@ class Pipeline {
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
 
+  GstElement* get() const { return pipeline_.get(); }
   GstElement* source() const { return source_.get(); }
   GstStateChangeReturn set_state(GstState state) {
     return gst_element_set_state(pipeline_.get(), state);
@@ -61,6 +63,8 @@ class Pipeline {
       return {};
     Block block{parse_caps(gst_sample_get_caps(sample.get())),
                 BufferPtr(gst_buffer_ref(gst_sample_get_buffer(sample.get())))};
+    block.running_time = gst_segment_to_running_time(gst_sample_get_segment(sample.get()),
+                                                     GST_FORMAT_TIME, block.buffer->pts);
     block.records.resize(block.format.height);
     fail_unless(read_meta(block.buffer.get(), block.records));
     return block;
@@ -232,11 +236,108 @@ GST_START_TEST(a_pause_loses_lines_but_time_goes_on) {
   pipeline.set_state(GST_STATE_PLAYING);
   for (int line = 0; line < 20; ++line) {
     const GstClockTime pts = pipeline.pull().buffer->pts;
-    ck_assert_uint_ge(pts, last_pts);
+    ck_assert_uint_gt(pts, last_pts);
     ck_assert_uint_le(pts, gst_element_get_current_running_time(pipeline.source()));
     last_pts = pts;
   }
   ck_assert_uint_ge(pipeline.stat("lines-lost"), 90);
+}
+GST_END_TEST
+
+// After 1 s the clocks are 40 ms apart. A line takes 1.5 ms to arrive, and may be 6 ms off.
+GST_START_TEST(timestamps_follow_the_pipeline_and_records_the_device) {
+  for (const double error : {0.04, -0.04}) {
+    Pipeline pipeline(text("is-live=true width=4 line-rate=500 exposure-time=500 num-lines=500 ",
+                           "lines-per-buffer=50 sim-buffer-lines=500 sim-clock-error=", error));
+    const GstClockTime first_pts = pipeline.pull().buffer->pts;
+    // The backlog of a stalled reader is no drift.
+    g_usleep(300'000);
+    GstClockTime end = 0;
+    for (uint64_t line = 50; line < 500; line += 50) {
+      const Block block = pipeline.pull();
+      ck_assert_uint_eq(block.records[0].device_time_ns, line * 2 * GST_MSECOND);
+      ck_assert_uint_ge(block.buffer->pts, end);
+      assert_near(double(block.buffer->pts - first_pts), double(line) * 2e6 / (1 + error), 8e6);
+      end = block.buffer->pts + block.buffer->duration;
+      LineInput input;
+      input.read(block.buffer.get(), block.format);
+      ck_assert_uint_lt(input.records().back().pts_ns, end);
+    }
+  }
+}
+GST_END_TEST
+
+// Each is done after 400 ms, so a source that froze or went back would be off by that much.
+GST_START_TEST(timestamps_rise_through_a_flush_and_a_new_clock) {
+  for (const bool flushes : {true, false}) {
+    Pipeline pipeline("is-live=true width=4 line-rate=100");
+    Block last = pipeline.pull();
+    const auto play = [&](int lines) {
+      GstClockTime step = 0;
+      for (int line = 0; line < lines; ++line) {
+        Block block = pipeline.pull();
+        ck_assert_uint_gt(block.buffer->pts, last.buffer->pts);
+        step = block.buffer->pts - last.buffer->pts;
+        last = std::move(block);
+      }
+      return step;
+    };
+    play(40);
+    if (flushes) {
+      gst_element_send_event(pipeline.get(), gst_event_new_flush_start());
+      gst_element_send_event(pipeline.get(), gst_event_new_flush_stop(TRUE));
+    } else {
+      const ObjectPtr<GstClock> clock(GST_CLOCK(gst_object_ref_sink(
+          g_object_new(GST_TYPE_SYSTEM_CLOCK, "clock-type", GST_CLOCK_TYPE_REALTIME, nullptr))));
+      pipeline.set_state(GST_STATE_PAUSED);
+      gst_pipeline_use_clock(GST_PIPELINE(pipeline.get()), clock.get());
+      pipeline.set_state(GST_STATE_PLAYING);
+    }
+    play(3);
+    const GstClockTime resumed = gst_element_get_current_running_time(pipeline.source());
+    while (last.running_time < resumed + 20 * GST_MSECOND)
+      play(1);
+    ck_assert_uint_ge(play(1), 9 * GST_MSECOND);
+    ck_assert_uint_le(last.running_time, gst_element_get_current_running_time(pipeline.source()));
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(a_failure_is_told_although_nobody_reads) {
+  // The last is a muxer that waits for its other input.
+  for (const auto& [between, sink] :
+       {std::pair{"", "sync=false max-buffers=1 drop=true"},
+        {"! queue", "sync=false max-buffers=1"},
+        {"! queue ! linelevels ! mux. appsrc format=time ! matroskamux name=mux", ""}}) {
+    Pipeline pipeline(text("width=4 sim-fail-after=20 ", between), sink);
+    assert_contains(pipeline.wait_for(GST_MESSAGE_ERROR), "failed after 20 lines");
+    ck_assert_int_eq(pipeline.set_state(GST_STATE_NULL), GST_STATE_CHANGE_SUCCESS);
+  }
+}
+GST_END_TEST
+
+// The appsink is full, and only the thread that sends the EOS can empty it.
+GST_START_TEST(eos_from_a_slow_reader_does_not_wait_for_it) {
+  Pipeline pipeline("width=4");
+  while (pipeline.stat("lines-delivered") < 2)
+    g_usleep(1000);
+  fail_unless(gst_element_send_event(pipeline.get(), gst_event_new_eos()));
+  uint64_t lines = 0;
+  while (pipeline.pull().buffer)
+    ++lines;
+  ck_assert_uint_eq(lines, pipeline.stat("lines-delivered"));
+}
+GST_END_TEST
+
+GST_START_TEST(a_number_of_lines_has_a_duration) {
+  for (const auto& [settings, expected] :
+       {std::pair{"num-lines=1000 line-rate=250", 4 * GST_SECOND},
+        {"line-rate=250", -1},
+        {"num-lines=1000 trigger=external", -1}}) {
+    gint64 duration = -1;
+    gst_element_query_duration(Pipeline(settings).source(), GST_FORMAT_TIME, &duration);
+    ck_assert_int_eq(duration, expected);
+  }
 }
 GST_END_TEST
 
@@ -327,6 +428,11 @@ LINESCAN_SUITE(linescansrc) {
   tcase_add_test(tests, automatic_exposure_settles);
   tcase_add_test(tests, latency_covers_exposure_block_and_buffer);
   tcase_add_test(tests, a_pause_loses_lines_but_time_goes_on);
+  tcase_add_test(tests, timestamps_follow_the_pipeline_and_records_the_device);
+  tcase_add_test(tests, timestamps_rise_through_a_flush_and_a_new_clock);
+  tcase_add_test(tests, a_failure_is_told_although_nobody_reads);
+  tcase_add_test(tests, eos_from_a_slow_reader_does_not_wait_for_it);
+  tcase_add_test(tests, a_number_of_lines_has_a_duration);
   tcase_add_test(tests, stops_while_blocked);
   tcase_add_test(tests, a_flush_loses_no_line);
   tcase_add_test(tests, eos_from_the_application_ends_a_waiting_source);

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "gst/common/live_timing.h"
+
+namespace linescan {
+namespace {
+
+// A pipeline notes its running time a moment before its elements pause, and goes on from there.
+constexpr int64_t max_pause_overlap_ns = 250 * GST_MSECOND;
+
+}  // namespace
+
+LiveTiming::LiveTiming(GstBaseSrc* source) : source_(source) {
+  follow_clock();
+}
+
+void LiveTiming::follow_clock() {
+  ObjectPtr<GstClock> clock(gst_element_get_clock(element()));
+  if (clock && clock != clock_)
+    follower_.restart(static_cast<int64_t>(gst_clock_get_time(clock.get())));
+  clock_ = std::move(clock);
+}
+
+// A flush may set the running time back to 0. A new segment lets the timestamps go on rising.
+void LiveTiming::follow_running_time(int64_t running_ns) {
+  if (running_ns + max_pause_overlap_ns < last_running_ns_) {
+    segment_start_ns_ = follower_.end_ns();
+    GstSegment segment;
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    segment.start = segment.position = segment.time = segment_start_ns_;
+    gst_base_src_new_segment(source_, &segment);
+  }
+  last_running_ns_ = running_ns;
+}
+
+void LiveTiming::stamp(LineRecord& record, std::chrono::steady_clock::time_point arrival) {
+  // If a flush ends the wait, the next read says so.
+  gst_base_src_wait_playing(source_);
+  follow_clock();
+  if (!clock_ || record.pts_ns == unknown_time)
+    return;
+  // In this order, a delay between the two readings makes the line seem late, which does no harm.
+  const std::chrono::nanoseconds age = std::chrono::steady_clock::now() - arrival;
+  const auto now_ns = static_cast<int64_t>(gst_clock_get_time(clock_.get()));
+  const auto base_ns = static_cast<int64_t>(gst_element_get_base_time(element()));
+  follow_running_time(now_ns - base_ns);
+  follower_.stamp(record, now_ns - age.count(), base_ns - segment_start_ns_);
+}
+
+}  // namespace linescan

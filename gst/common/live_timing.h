@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Times a live source's lines by the pipeline's clock. Use it with the stream lock held.
+#pragma once
+
+#include <gst/base/gstbasesrc.h>
+
+#include <chrono>
+
+#include "core/clock_follower.h"
+#include "gst/common/owners.h"
+
+namespace linescan {
+
+class LiveTiming {
+ public:
+  // Make it just before the device starts.
+  explicit LiveTiming(GstBaseSrc* source);
+
+  // Turns the record's pts_ns and duration_ns from the device's time into the stream's. It waits
+  // while the pipeline is paused, since only the end of a pause settles the running time.
+  void stamp(LineRecord& record, std::chrono::steady_clock::time_point arrival);
+
+ private:
+  GstElement* element() const { return GST_ELEMENT_CAST(source_); }
+  void follow_clock();
+  void follow_running_time(int64_t running_ns);
+
+  GstBaseSrc* source_;
+  ObjectPtr<GstClock> clock_;
+  ClockFollower follower_;
+  int64_t last_running_ns_ = 0;
+  // The timestamp of running time 0.
+  int64_t segment_start_ns_ = 0;
+};
+
+}  // namespace linescan
