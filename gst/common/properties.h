@@ -90,17 +90,6 @@ auto to_c(const T& setting) {
     return setting;
 }
 
-// An optional setting reads as zero until it is set.
-template <typename T>
-T value_of(const T& setting) {
-  return setting;
-}
-
-template <typename T>
-T value_of(const std::optional<T>& setting) {
-  return setting.value_or(T{});
-}
-
 }  // namespace detail
 
 // An element's Settings, shared by the application's threads and the streaming thread. Its lock is
@@ -157,8 +146,7 @@ class Properties {
   explicit Properties(gpointer element_class) : class_(element_class) {}
 
   template <typename Member>
-  using ValueOf =
-      decltype(detail::value_of(std::invoke(std::declval<Member>(), std::declval<Settings&>())));
+  using ValueOf = std::remove_cvref_t<std::invoke_result_t<Member, Settings&>>;
 
   // A flag or a string.
   template <typename Member>
@@ -171,6 +159,48 @@ class Properties {
     install(name, member, min, max);
   }
 
+  // A std::optional number that the stream gives until it is set, and a `flag` that tells whether
+  // the stream still does. The number reads 0 meanwhile, so a 0 that follows the flag's being set
+  // to true leaves it so. The two can thus be saved, and then restored in either order.
+  template <typename Member>
+  void add_from_stream(const PropertyName& name, const PropertyName& flag, Member member,
+                       double min, double max) {
+    using Store = SettingsStore<Settings>;
+    const GQuark was_asked = g_quark_from_string((std::string("linescan-") + flag.name).c_str());
+    const auto read = [member](GstElement* element) {
+      Settings settings = Store::of(element).get();
+      return std::optional<double>(std::invoke(member, settings));
+    };
+    const auto set_number = [=](GstElement* element, const GValue* value) {
+      const double number = g_value_get_double(value);
+      const bool may_stay = number == 0 && g_object_get_qdata(G_OBJECT(element), was_asked);
+      Store::of(element).change([&](Settings& settings) {
+        if (auto& setting = std::invoke(member, settings); setting || !may_stay)
+          setting = number;
+      });
+      g_object_notify(G_OBJECT(element), flag.name);
+    };
+    const auto set_flag = [=](GstElement* element, const GValue* value) {
+      const bool is_on = g_value_get_boolean(value);
+      g_object_set_qdata(G_OBJECT(element), was_asked, is_on ? element : nullptr);
+      Store::of(element).change([&](Settings& settings) {
+        auto& setting = std::invoke(member, settings);
+        setting = is_on ? std::nullopt : std::optional(setting.value_or(0));
+      });
+      g_object_notify(G_OBJECT(element), name.name);
+    };
+    detail::install_property(
+        class_, g_param_spec_double(name.name, name.nick, name.blurb, min, max, 0, flags_of(name)),
+        {[=](GstElement* element, GValue* value) {
+           g_value_set_double(value, read(element).value_or(0));
+         },
+         set_number});
+    detail::install_property(
+        class_, g_param_spec_boolean(flag.name, flag.nick, flag.blurb, TRUE, flags_of(name)),
+        {[=](GstElement* element, GValue* value) { g_value_set_boolean(value, !read(element)); },
+         set_flag});
+  }
+
   template <typename Member>
   void add_enum(const PropertyName& name, Member member, const char* type_name,
                 std::initializer_list<Choice<ValueOf<Member>>> choices) {
@@ -181,12 +211,17 @@ class Properties {
   }
 
  private:
+  static GParamFlags flags_of(const PropertyName& name) {
+    return static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+                                    static_cast<int>(name.until));
+  }
+
   template <typename Member, typename... Range>
   void install(const PropertyName& name, Member member, Range... range) {
     static constexpr auto type = detail::value_type<ValueOf<Member>>();
     const auto get = [member](GstElement* element, GValue* value) {
       Settings settings = SettingsStore<Settings>::of(element).get();
-      type.set(value, detail::to_c(detail::value_of(std::invoke(member, settings))));
+      type.set(value, detail::to_c(std::invoke(member, settings)));
     };
     const auto set = [member](GstElement* element, const GValue* value) {
       SettingsStore<Settings>::of(element).change([&](Settings& settings) {
@@ -194,12 +229,10 @@ class Properties {
       });
     };
     Settings defaults;
-    const auto flags = static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-                                                static_cast<int>(name.until));
     detail::install_property(
         class_,
         type.specify(name.name, name.nick, name.blurb, range...,
-                     detail::to_c(detail::value_of(std::invoke(member, defaults))), flags),
+                     detail::to_c(std::invoke(member, defaults)), flags_of(name)),
         {get, set});
   }
 

@@ -14,10 +14,14 @@ void install_properties(gpointer element_class) {
   properties.add(
       {"die-width", "Die width", "Pixels in each die or bar; 0 takes it from the stream"},
       SETTING(dies.die_width), 0, max_width);
-  properties.add({"gap", "Gap",
-                  "Pixel pitches missing at each joint; negative for an overlap. Until it is set, "
-                  "the stream's description gives it"},
-                 SETTING(dies.gap), -max_die_gap, max_die_gap);
+  properties.add_from_stream(
+      {"gap", "Gap",
+       "Pixel pitches missing at each joint; negative for an overlap. Until it is set, "
+       "the stream's description gives it"},
+      {"gap-from-stream", "Gap from stream",
+       "Whether the stream's description gives the gap. Setting gap turns this off, except that a "
+       "gap of 0 leaves a true that was set"},
+      SETTING(dies.gap), -max_die_gap, max_die_gap);
   properties.add(
       {"gaps", "Gaps", "A gap for each joint, as in \"-31.5,-30,-32.25\"; overrides gap"},
       SETTING(dies.gaps));

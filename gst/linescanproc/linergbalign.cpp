@@ -19,6 +19,7 @@ class RgbAlign : public StageFilter<AlignSettings> {
   void post(const std::string& subject, const Fields& fields) override {
     store_.change([&](AlignSettings& settings) { settings.delay_lines = settings_.delay_lines; });
     g_object_notify(G_OBJECT(get()), "delay");
+    g_object_notify(G_OBJECT(get()), "delay-from-stream");
     // The name under which the message was released.
     post_named("linergbalign", fields);
     StageFilter::post(subject, fields);
@@ -27,11 +28,14 @@ class RgbAlign : public StageFilter<AlignSettings> {
 
 void install_properties(gpointer element_class) {
   Properties<AlignSettings> properties(element_class);
-  properties.add(
+  properties.add_from_stream(
       {"delay", "Delay",
        "Lines by which each colour row sees the scene later than the one before; "
        "negative for backward travel. Until it is set, the stream's description gives it",
        Mutable::playing},
+      {"delay-from-stream", "Delay from stream",
+       "Whether the stream's description gives the delay. Setting delay turns this off, except "
+       "that a delay of 0 leaves a true that was set"},
       &AlignSettings::delay_lines, -max_delay_lines / 2, max_delay_lines / 2);
   properties.add_enum(
       {"order", "Order", "The colour rows, in the order in which a positive delay meets them",

@@ -142,7 +142,21 @@ GST_START_TEST(block_height_does_not_matter) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_gap_can_be_saved_and_restored) {
+  Description description;
+  description.set(field::die_width, 4);
+  description.set(field::die_gap, 1);
+  const LineBlock block = random_block({PixelFormat::gray16, 8}, 4);
+  for (const auto& [launch_line, width] :
+       {std::pair("linecisstitch", 9), {"linecisstitch gap=0", 8}, {"linecisstitch gap=2", 10}}) {
+    fail_unless_equals_int(filtered(launch_line, block, description).stream.line.width, width);
+    check_restoring(launch_line, block, description);
+  }
+}
+GST_END_TEST
+
 LINESCAN_SUITE(linecisstitch) {
+  tcase_add_test(tests, the_gap_can_be_saved_and_restored);
   tcase_add_test(tests, any_gap_gives_an_even_grid);
   tcase_add_test(tests, line_offsets_give_the_lines_that_all_dies_saw);
   tcase_add_test(tests, an_overlap_fades_and_mirrored_dies_turn);

@@ -54,6 +54,42 @@ GST_START_TEST(delay_comes_from_the_line_advance) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_delay_can_be_saved_and_restored) {
+  Description description;
+  description.set(field::pixel_pitch, 9);
+  description.set(field::row_spacing, 18);
+  const LineBlock block = ramp_seen({0, 2, 4}, 30);
+  for (const char* launch_line : {"linergbalign", "linergbalign delay=0", "linergbalign delay=3"})
+    check_restoring(launch_line, block, description);
+
+  // On an element in use, blue shows which delay holds.
+  Harness harness("linergbalign delay=3");
+  harness.set_stream({colour, description});
+  uint64_t first_line = 0;
+  const auto expect_delay = [&](double delay, bool is_from_stream) {
+    LineBlock run = ramp_seen({0, 0, 0}, 20);
+    lose_before(run, 0, std::exchange(first_line, first_line + 30));
+    harness.push(run.lines());
+    const Row last = harness.pull_rows().back();
+    assert_near(last[2] - last[0], 200 * delay, 0);
+    gboolean flag = FALSE;
+    g_object_get(harness.element(), "delay-from-stream", &flag, nullptr);
+    fail_unless_equals_int(flag, is_from_stream);
+  };
+  expect_delay(3, false);
+  g_object_set(harness.element(), "delay-from-stream", TRUE, "delay", 0.0, nullptr);
+  expect_delay(2, true);
+  g_object_set(harness.element(), "delay", 5.0, nullptr);
+  expect_delay(5, false);
+  g_object_set(harness.element(), "delay", 0.0, nullptr);
+  expect_delay(0, false);
+  g_object_set(harness.element(), "delay", 0.0, "delay-from-stream", TRUE, nullptr);
+  expect_delay(2, true);
+  g_object_set(harness.element(), "delay", 0.0, "delay-from-stream", FALSE, nullptr);
+  expect_delay(0, false);
+}
+GST_END_TEST
+
 GST_START_TEST(delay_changes_while_playing) {
   Harness harness("linergbalign delay=2");
   harness.set_stream({colour});
@@ -117,6 +153,7 @@ GST_END_TEST
 LINESCAN_SUITE(linergbalign) {
   tcase_add_test(tests, delays_in_either_direction_and_any_order);
   tcase_add_test(tests, delay_comes_from_the_line_advance);
+  tcase_add_test(tests, the_delay_can_be_saved_and_restored);
   tcase_add_test(tests, delay_changes_while_playing);
   tcase_add_test(tests, a_loss_is_not_bridged);
   tcase_add_test(tests, each_colour_brings_its_own_record);

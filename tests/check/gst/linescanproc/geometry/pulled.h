@@ -53,6 +53,38 @@ inline LineBlock random_block(const LineFormat& format, size_t rows) {
   return block;
 }
 
+// Reads every property of an element, and sets them all on a new one, in one order and the other.
+inline void check_restoring(const std::string& launch_line, const LineBlock& block,
+                            const Description& description) {
+  const Harness saved(launch_line);
+  GObject* const object = G_OBJECT(saved.element());
+  guint count = 0;
+  GParamSpec** const specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(object), &count);
+  std::string forward;
+  std::string backward;
+  for (const GParamSpec* spec : std::span(specs, count)) {
+    if (spec->owner_type != G_OBJECT_TYPE(object) || !(spec->flags & G_PARAM_WRITABLE))
+      continue;
+    GValue value = G_VALUE_INIT;
+    g_object_get_property(object, spec->name, &value);
+    if (!G_VALUE_HOLDS_STRING(&value) || g_value_get_string(&value)) {
+      const std::string word =
+          text(' ', spec->name, '=', StringPtr(gst_value_serialize(&value)).get());
+      forward += word;
+      backward.insert(0, word);
+    }
+    g_value_unset(&value);
+  }
+  g_free(specs);
+  const Rows expected = filtered(launch_line, block, description).rows;
+  for (const std::string& words : {forward, backward}) {
+    fail_unless(
+        filtered(launch_line.substr(0, launch_line.find(' ')) + words, block, description).rows ==
+            expected,
+        "%s differs from%s", launch_line.c_str(), words.c_str());
+  }
+}
+
 inline void check_block_heights(const std::string& launch_line, const LineBlock& block) {
   const Pulled single = filtered(launch_line, block);
   fail_if(single.rows.empty(), "%s gave nothing", launch_line.c_str());
