@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "core/files/picture.h"
+#include "core/files/table/timing_reader.h"
 #include "gst/common/source.h"
 
 namespace linescan {
@@ -20,6 +21,7 @@ constexpr double max_duration_ns = 9e18;
 
 struct Settings : TableOptions {
   std::string location;
+  std::string timing_location;
   unsigned lines_per_buffer = 1;
   double line_rate_hz = 0;
 };
@@ -46,14 +48,33 @@ class FileSource : public Source {
     if (setup.format.height == 0)
       setup.format.height = height;
     setup.format.stream.line_rate_hz = rate_hz_ = choose_rate();
-    setup.is_seekable = rate_hz_ > 0;
-    if (rate_hz_ > 0)
+    if (!settings_.timing_location.empty())
+      setup.duration_ns = open_timing(setup);
+    else if (rate_hz_ > 0)
       setup.duration_ns = time_of(height);
+    setup.is_seekable = setup.duration_ns.has_value();
     LINESCAN_ELEMENT_LOG(*this, INFO, "%zu lines at %g Hz", height, rate_hz_);
     return setup;
   }
 
-  void close() override { reader_.reset(); }
+  // Returns the duration.
+  std::optional<uint64_t> open_timing(SourceSetup& setup) {
+    timing_ = std::make_unique<TimingReader>(
+        settings_.timing_location,
+        TimingReader::Picture{settings_.location, setup.format.stream, reader_->height()},
+        settings_.decimal_mark);
+    if (timing_->has_timestamps() && settings_.line_rate_hz > 0)
+      warn(
+          "The timing table gives the timestamps, so line-rate changes only the caps. Unset one of "
+          "the two.");
+    setup.loss_advice = "The timing table shows that the recording lacks them.";
+    return timing_->duration_ns();
+  }
+
+  void close() override {
+    reader_.reset();
+    timing_.reset();
+  }
 
   Status read(const Lines& out) override {
     // Most formats can only be read from their start, so a seek reads its way to the row.
@@ -63,7 +84,9 @@ class FileSource : public Source {
       if (wanted_row_ >= reader_->height() || reader_->read(out) == 0)
         return Status::end;
     } while (next_row_++ < wanted_row_);
-    if (rate_hz_ > 0) {
+    if (timing_) {
+      timing_->complete(out.records[0]);
+    } else if (rate_hz_ > 0) {
       LineRecord& record = out.records[0];
       record.pts_ns = time_of(record.line_number);
       record.duration_ns = time_of(record.line_number + 1) - record.pts_ns;
@@ -77,6 +100,8 @@ class FileSource : public Source {
     // Timestamps are rounded, so a row's own may lie half a nanosecond before its start.
     const double row = (static_cast<double>(time_ns) + 0.5) * rate_hz_ / 1e9;
     wanted_row_ = static_cast<uint64_t>(std::min(row, static_cast<double>(reader_->height())));
+    if (timing_)
+      wanted_row_ = timing_->row_at(time_ns);
     if (wanted_row_ >= next_row_)
       return;
     auto again = open_picture(settings_.location, settings_);
@@ -108,6 +133,7 @@ class FileSource : public Source {
   SettingsStore<Settings> store_{get()};
   Settings settings_;
   std::unique_ptr<PictureReader> reader_;
+  std::unique_ptr<TimingReader> timing_;
   double rate_hz_ = 0;
   uint64_t next_row_ = 0;
   // The rows before this one are passed over.
@@ -120,6 +146,9 @@ void install_properties(gpointer element_class) {
   properties.add(
       {"location", "Location", "File to play: TIFF, PNG, PNM, or CSV or another text table"},
       &Settings::location);
+  properties.add({"timing-location", "Timing location",
+                  "CSV file with the record of each line, as linefilesink wrote it; none if unset"},
+                 &Settings::timing_location);
   properties.add({"lines-per-buffer", "Lines per buffer",
                   "Rows in each buffer; 0 for the whole picture in one"},
                  &Settings::lines_per_buffer, 0, max_block_rows);

@@ -2,6 +2,7 @@
 #include "core/files/picture.h"
 
 #include "core/files/file.h"
+#include "core/files/table/timing_rows.h"
 #include "tests/fuzz/target.h"
 
 namespace linescan::fuzz {
@@ -26,11 +27,23 @@ void read_pnm(std::string_view input) {
   read_picture("P" + std::string(input), {});
 }
 
+void read_timing(std::string_view input) {
+  try {
+    const InputFile file(bytes_of(input), "input");
+    TimingRows rows(file, DecimalMark::automatic);
+    for (TimingRow row; rows.next(row);)
+      require(row.record.exposure_us[0] >= 0, "an exposure is a time");
+  } catch (const Error&) {
+    return;
+  }
+}
+
 // The first byte picks the options.
 void read_table(std::string_view input) {
   const uint32_t choice = number_at(input, 0, 1);
   read_picture(input.substr(!input.empty()), {TableLayout(choice % 3), TableAxis(choice / 3 % 3),
                                               DecimalMark(choice / 9 % 3), choice / 27});
+  read_timing(input.substr(!input.empty()));
 }
 
 Seeds pnm_seeds() {
@@ -44,6 +57,8 @@ Seeds pnm_seeds() {
 
 Seeds table_seeds() {
   return {
+      "\0"s
+      "line_number,pts_ns,exposure_us,encoder_position,filled\n0,0,1.5,-3,0\n2,1e3,,4.0,1\n",
       "\0"s
       "400.5,401,401.5,402,402.5\n1,2,3,4,5\n6,7,8,9,65535\n",
       "\0\xef\xbb\xbf"s

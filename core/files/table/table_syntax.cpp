@@ -231,7 +231,8 @@ Error no_table_error(const InputFile& file, SourceLocation where) {
                            "Check that it is the right file.", where);
 }
 
-TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark) {
+TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark,
+                              std::string_view separators) {
   const Sample sample = read_sample(file);
   char mark = 0;
   if (decimal_mark != DecimalMark::automatic)
@@ -239,7 +240,7 @@ TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark) {
 
   // Of two that do equally well, the first is taken.
   Candidate best;
-  for (const char separator : {'\t', ';', ',', '|', ' '}) {
+  for (const char separator : separators) {
     const auto has = [&](char letter) {
       return std::any_of(sample.begin(), sample.end(), [&](const std::string& line) {
         return line.find(letter) != std::string::npos;

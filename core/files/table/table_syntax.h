@@ -65,7 +65,9 @@ struct TableSyntax {
 
 Error no_table_error(const InputFile& file, SourceLocation where = SourceLocation());
 
-// Throws if there are no numbers, or if points and commas could be read in two ways.
-TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark);
+// Throws if there are no numbers, or if points and commas could be read in two ways. Tries
+// each of `separators`.
+TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark,
+                              std::string_view separators = "\t;,| ");
 
 }  // namespace linescan

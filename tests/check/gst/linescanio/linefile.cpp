@@ -219,6 +219,36 @@ GST_START_TEST(the_source_gives_a_whole_picture_at_another_rate) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_source_seeks_by_the_times_of_a_timing_table) {
+  const TempDir folder;
+  // Row r starts at r * r milliseconds.
+  std::string table = "line_number,pts_ns\n";
+  for (uint64_t row = 0; row < 10; ++row)
+    table += text(row, ',', GST_SECOND + row * row * GST_MSECOND, '\n');
+  fail_unless(g_file_set_contents((folder / "in.csv").c_str(), table.c_str(), -1, nullptr));
+  Harness source(text("linefilesrc location=", write_recording(folder),
+                      " timing-location=", folder / "in.csv"));
+  gst_harness_play(source.get());
+  play_to_end(source);
+  gint64 duration = 0;
+  fail_unless(gst_element_query_duration(source.element(), GST_FORMAT_TIME, &duration));
+  fail_unless_equals_int64(duration, (81 + 9) * GST_MSECOND);
+  for (const auto& [time_ms, top] : {std::pair(49, 7), {48, 6}, {0, 0}, {89, 9}, {90, 10}}) {
+    fail_unless(gst_element_seek_simple(source.element(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                        time_ms * GST_MSECOND));
+    const std::vector<Output> blocks = play_to_end(source);
+    fail_unless_equals_int(blocks.size(), 10 - top);
+    uint64_t row = top;
+    for (const Output& block : blocks) {
+      fail_unless(block.rows[0] == numbered_rows(grey, 10)[row]);
+      fail_unless_equals_uint64(GST_BUFFER_PTS(block.buffer.get()), row * row * GST_MSECOND);
+      assert_near(block.records[0].exposure_us[0], 250, 0);
+      ++row;
+    }
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(the_source_seeks_to_the_line_that_holds_a_time) {
   const TempDir folder;
   Harness source(text("linefilesrc location=", write_recording(folder, "in.png")));
@@ -284,6 +314,7 @@ GST_START_TEST(a_seek_plays_again_after_a_sent_eos) {
 GST_END_TEST
 
 LINESCAN_SUITE(linefile) {
+  tcase_add_test(tests, the_source_seeks_by_the_times_of_a_timing_table);
   tcase_add_test(tests, the_source_restores_description_rate_and_records);
   tcase_add_test(tests, the_source_gives_a_whole_picture_at_another_rate);
   tcase_add_test(tests, the_source_seeks_to_the_line_that_holds_a_time);
