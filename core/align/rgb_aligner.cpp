@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/align/delay_estimator.h"
+#include "core/chain_order.h"
 #include "core/log.h"
 #include "core/rows/delay_line.h"
 #include "core/rows/interpolation.h"
@@ -134,6 +135,8 @@ void RgbAligner::set_delay(double lines) {
   LINESCAN_LOG(stage, debug, "The colour rows are ", lines, " lines apart");
   delay_lines_ = lines;
   const double step = std::abs(lines) / input_.reads;
+  if (snapped(step) != std::round(step) || settings_.parallax_pixels != 0)
+    check_linear(host_, input_, "linergbalign");
   planes_.set_delays(lines < 0 ? std::array{2 * step, step, 0.0} : std::array{0.0, step, 2 * step});
   check_block_size(input_.line, planes_.lookahead_rows());
 }
@@ -194,6 +197,10 @@ void RgbAligner::conclude_estimate() {
 
 void RgbAligner::emit(bool ended) {
   for (; planes_.ready(ended); planes_.advance()) {
+    if (planes_.finds_uneven_travel()) {
+      warn_of_order(host_, "The encoder shows that the speed varies, so the colors get fringes.",
+                    "lineresample", "linergbalign");
+    }
     LineRecord record = planes_.current_record();
     std::array<const std::byte*, 3> planes{};
     for (size_t place = 0; place < 3; ++place) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "core/chain_order.h"
 #include "core/kernels/correct_kernels.h"
 #include "core/ndro/ramp_fit.h"
 #include "core/ndro/read_mean.h"
@@ -10,6 +11,21 @@
 
 namespace linescan {
 namespace {
+
+// Other filters keep reads apart only if the description tells of them.
+void check_reads_are_apart(Host& host, const StreamInfo& stream) {
+  if (stream.description.get(field::reads))
+    return;
+  for (const auto& [correction, element] : {std::pair(Correction::resampled, "lineresample"),
+                                            std::pair(Correction::aligned, "linergbalign")}) {
+    if (stream.has(correction)) {
+      warn_of_order(host,
+                    text("The lines have been through ", element,
+                         ", which took each read for an exposure and so mixed the exposures."),
+                    "linendro", element);
+    }
+  }
+}
 
 class ReadCombiner : public Stage {
  public:
@@ -81,6 +97,8 @@ ReadCombiner::ReadCombiner(const StreamFormat& input, const ReadSettings& settin
       host_.warn("A ramp needs at least two reads of each exposure. Set \"reads\".");
     return;
   }
+  check_linear(host_, stream, "linendro");
+  check_reads_are_apart(host_, stream);
   Description& description = output_.description;
   // The line advance is from one exposure to the next already.
   if (stream.line_advance_um != 0)

@@ -3,6 +3,7 @@
 // or staggered dies. The current row is the one in which the earliest part saw the scene line.
 #pragma once
 
+#include <cmath>
 #include <span>
 
 #include "core/rows/interpolation.h"
@@ -40,6 +41,8 @@ class DelayLine {
   FirTaps taps_of(size_t part, size_t first_byte) const;
 
   void advance();
+  // True once, when the encoder shows that the delays cannot fit all of the rows so far.
+  bool finds_uneven_travel();
   void clear();
 
  private:
@@ -58,6 +61,10 @@ class DelayLine {
   size_t span_rows_ = 0;
   size_t lookahead_rows_ = 0;
   size_t current_ = 0;
+  // The least and the most encoder counts that have passed within `span_rows_`.
+  double least_travel_ = HUGE_VAL;
+  double most_travel_ = -HUGE_VAL;
+  bool is_uneven_ = false;
 };
 
 }  // namespace linescan

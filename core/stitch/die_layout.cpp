@@ -147,6 +147,13 @@ bool DieLayout::is_even() const {
   });
 }
 
+bool DieLayout::interpolates() const {
+  return std::any_of(dies.begin(), dies.end(), [](const Die& die) {
+    return die.delay != std::round(die.delay) ||
+           die.position != static_cast<double>(die.first_column);
+  });
+}
+
 DieLayout lay_out_dies(const StreamInfo& input, const DieSettings& settings) {
   const DieRegion region = find_die_region(input, settings.die_width);
   const bool needs_dies = settings.gap.value_or(0) != 0 || !settings.gaps.empty() ||

@@ -46,6 +46,8 @@ struct DieLayout {
 
   // Whether the line already is the even grid.
   bool is_even() const;
+  // Whether any output pixel is more than a copy.
+  bool interpolates() const;
 };
 
 // Throws if the settings do not fit the line.

@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "core/chain_order.h"
 #include "core/rows/delay_line.h"
 #include "core/stitch/die_grid.h"
 #include "core/stitch/seam_matcher.h"
@@ -72,6 +73,8 @@ Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings,
   rows_.set_delays(delays);
   if (settings.match_seams && layout_.dies.size() > 1)
     matcher_.emplace(input, layout_.dies, settings.max_step);
+  if (matcher_ || layout_.interpolates())
+    check_linear(host_, StreamInfo(input), "linecisstitch");
 }
 
 StageSetup Stitcher::configure(const BlockFormat& input) {
@@ -95,6 +98,11 @@ void Stitcher::process(const ConstLines& in) {
 
 void Stitcher::emit(bool ended) {
   for (; rows_.ready(ended); rows_.advance()) {
+    if (rows_.finds_uneven_travel()) {
+      warn_of_order(host_,
+                    "The encoder shows that the speed varies, so the staggered dies do not meet.",
+                    "lineresample", "linecisstitch");
+    }
     const LineRecord record = gather();
     const bool waits = matcher_ && !matcher_->has_fit();
     if (matcher_)

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Warnings of filters in the wrong order. The rule: a stage warns when it is about to mix samples
+// that do not belong together, and another order would mend that. One that only copies is silent.
+#pragma once
+
+#include "core/host.h"
+#include "core/stream_info.h"
+#include "core/text.h"
+
+namespace linescan {
+
+// Once a run.
+inline void warn_of_order(Host& host, std::string_view harm, std::string_view first,
+                          std::string_view second) {
+  host.warn_once(text(harm, " Put ", first, " before ", second, '.'));
+}
+
+// For an element that averages or interpolates, which is right only in linear values.
+inline void check_linear(Host& host, const StreamInfo& input, std::string_view element) {
+  if (input.has(Correction::levels)) {
+    warn_of_order(host,
+                  "The lines have been through linelevels, so mixing their clipped, gamma-encoded "
+                  "values gives false levels.",
+                  element, "linelevels");
+  }
+}
+
+}  // namespace linescan
