@@ -1,1 +1,1 @@
-core_sources += files('line_grid.cpp', 'resampler.cpp', 'row_binner.cpp')
+core_sources += files('count_interpolator.cpp', 'line_grid.cpp', 'resampler.cpp', 'row_binner.cpp')

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/chain_order.h"
+#include "core/resample/count_interpolator.h"
 #include "core/resample/encoder_step.h"
 #include "core/resample/line_grid.h"
 #include "core/text.h"
@@ -48,6 +50,8 @@ class Resampler : public Stage {
   // Where the stream is, in counts from its first row.
   struct Travel {
     double counts = 0;
+    // To add to that, between the counts of a coarse encoder.
+    double fraction = 0;
     // The last that a row had, and the travel taken for the rows since.
     int64_t position = unknown_position;
     double guessed_counts = 0;
@@ -63,12 +67,12 @@ class Resampler : public Stage {
     uint64_t last_period_ns = 0;
   };
 
-  void add(const std::byte* row, const LineRecord& record);
+  void follow(const LineRecord& record, double fraction);
   int fixed_sign() const;
   void begin_travel(const LineRecord& record, uint64_t first_line, int sign);
   void restart_travel(const LineRecord& record, int sign);
   double step_to(const LineRecord& record) const;
-  void move_to(const LineRecord& record);
+  void move_to(const LineRecord& record, double fraction);
   void place_pending();
   void check_direction(const LineRecord& record);
   // At the nominal speed.
@@ -83,7 +87,14 @@ class Resampler : public Stage {
   double input_counts_ = 0;
   // Whether `input_counts_` is more than a guess.
   bool knows_speed_ = false;
+  // Whether only the encoder can tell the rows' travel, and whether the scan began without it.
+  bool needs_positions_ = false;
+  bool lacks_positions_ = false;
+  // Whether a step has been other than one line, so that rows are mixed.
+  bool mixes_rows_ = false;
 
+  // Only where a count is longer than a line. Otherwise each line has a count of its own.
+  std::optional<CountInterpolator> coarse_;
   // The newest row waits for the next, which tells how far the scene moved during its exposure.
   RowQueue<LineRecord> pending_;
   LineGrid grid_;
@@ -108,6 +119,8 @@ Resampler::Resampler(const StreamFormat& input, const ResampleSettings& settings
   if (input_counts_ == 0)
     input_counts_ = in_counts(input_, input_.line_advance_um);
   knows_speed_ = input_counts_ > 0;
+  needs_positions_ =
+      settings.input_counts == 0 && !(knows_speed_ && input_.has(Correction::resampled));
   if (!knows_speed_)
     input_counts_ = counts_per_line_;
   if (std::max(input_counts_, 1.0) > max_step_lines * counts_per_line_) {
@@ -122,6 +135,16 @@ Resampler::Resampler(const StreamFormat& input, const ResampleSettings& settings
                      " reads of each exposure, which resampling would mix."),
                 "Put linendro before lineresample.");
   }
+  if (counts_per_line_ >= 1)
+    return;
+  coarse_.emplace(input.line.bytes(),
+                  CountInterpolator::Encoder{settings.counter_bits,
+                                             max_step_lines * counts_per_line_, 1 / input_counts_},
+                  [this](RowQueue<LineRecord>& from, double fraction) {
+                    follow(from.label(0), fraction);
+                    pending_.take_front(from, from.label(0));
+                    from.pop();
+                  });
 }
 
 StageSetup Resampler::configure(const BlockFormat& input) {
@@ -129,7 +152,9 @@ StageSetup Resampler::configure(const BlockFormat& input) {
     return {};
   input_.line_rate_hz = input.stream.line_rate_hz;
   height_ = input.height;
-  const double held = 3 * std::max(1.0, rows_per_line()) + 1;
+  double held = 3 * std::max(1.0, rows_per_line()) + 1;
+  if (coarse_)
+    held += CountInterpolator::held_counts * std::ceil(1 / input_counts_);
   return {StageSetup::Work::process, output(), held + (input.height - 1.0) * rows_per_line()};
 }
 
@@ -142,7 +167,8 @@ void Resampler::mark_break() {
 BlockFormat Resampler::output() const {
   StreamFormat format{input_.line, input_.description,
                       knows_speed_ ? input_.line_rate_hz / rows_per_line() : 0};
-  format.description.add_correction(Correction::resampled);
+  if (!lacks_positions_)
+    format.description.add_correction(Correction::resampled);
   const double pitch_um = input_.encoder_pitch_um;
   const double advance_um = input_.line_advance_um;
   // The description knows best which way the scene moves, as an encoder may be wired either way.
@@ -158,24 +184,40 @@ BlockFormat Resampler::output() const {
 }
 
 void Resampler::process(const ConstLines& in) {
-  for (size_t y = 0; y < in.rows(); ++y)
-    add(in.row(y).data(), in.records[y]);
+  for (size_t y = 0; y < in.rows(); ++y) {
+    const LineRecord& record = in.records[y];
+    if (coarse_) {
+      coarse_->add(in.row(y).data(), record);
+    } else {
+      follow(record, 0);
+      pending_.borrow(in.row(y).data(), record);
+    }
+  }
   pending_.keep();
   grid_.keep();
 }
 
-void Resampler::add(const std::byte* row, const LineRecord& record) {
-  if (record.encoder_position == unknown_position && !knows_speed_ && !record.is_filled()) {
+// The row becomes the pending one after this.
+void Resampler::follow(const LineRecord& record, double fraction) {
+  const bool has_position = record.encoder_position != unknown_position;
+  const bool lacks_position = !has_position && needs_positions_ && !record.is_filled();
+  if (lacks_position) {
     host_.warn_once(
-        "The lines carry no encoder position, so their spacing stays as it is. Use a source "
-        "with an encoder, or set \"input-counts\" to the travel of each incoming line.");
+        "The lines carry no encoder position, so changes of speed stay in the picture. Use a "
+        "source with an encoder; for a recording, set linefilesrc's \"timing-location\". If the "
+        "speed was steady, set \"input-counts\" to the travel of each incoming line.");
   }
-  if (travel_)
-    move_to(record);
-  else
+  if (!has_position)
+    fraction = travel_ ? travel_->fraction : 0;
+  if (travel_) {
+    move_to(record, fraction);
+  } else {
     begin_travel(record, record.line_number, fixed_sign());
+    if (std::exchange(lacks_positions_, lacks_position) != lacks_position)
+      out_.set_format(output());
+  }
+  travel_->fraction = fraction;
   lost_rows_ = 0;
-  pending_.borrow(row, record);
 }
 
 int Resampler::fixed_sign() const {
@@ -208,7 +250,7 @@ double Resampler::step_to(const LineRecord& record) const {
          travel.guessed_counts;
 }
 
-void Resampler::move_to(const LineRecord& record) {
+void Resampler::move_to(const LineRecord& record, double fraction) {
   const double step = step_to(record);
   const double lines = std::abs(step) / counts_per_line_;
   if (lines > std::min(max_step_lines * (1 + static_cast<double>(lost_rows_)), most_lost_lines)) {
@@ -226,7 +268,11 @@ void Resampler::move_to(const LineRecord& record) {
     const uint64_t since_ns = pending_.label(0).device_time_ns;
     const bool is_timed = since_ns != unknown_time && record.device_time_ns != unknown_time;
     travel.last_period_ns = is_timed ? record.device_time_ns - since_ns : 0;
-    travel.last_step = step;
+    travel.last_step = step + fraction - travel.fraction;
+    if (!mixes_rows_ && on_grid(std::abs(travel.last_step) / counts_per_line_) != 1) {
+      mixes_rows_ = true;
+      check_linear(host_, input_, "lineresample");
+    }
     place_pending();
   }
   travel.counts += step;
@@ -245,7 +291,7 @@ void Resampler::place_pending() {
   const double duty =
       1e3 * pending_.label(0).exposure_us[1] / static_cast<double>(travel.last_period_ns);
   const double middle =
-      travel.counts +
+      travel.counts + travel.fraction +
       (travel.last_period_ns > 0 && duty > 0 ? travel.last_step * std::min(duty, 1.0) / 2 : 0);
   if (!travel.origin)
     travel.origin = middle;
@@ -294,12 +340,16 @@ void Resampler::interrupt(uint64_t lost) {
 }
 
 void Resampler::drain() {
+  if (coarse_)
+    coarse_->drain();
   place_pending();
   grid_.drain(out_);
   lost_rows_ = 0;
 }
 
 void Resampler::reset() {
+  if (coarse_)
+    coarse_->reset();
   pending_.clear();
   grid_.start({});
   travel_.reset();

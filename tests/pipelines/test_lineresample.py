@@ -95,3 +95,36 @@ def test_slow_travel_averages_the_noise():
     result = scan(f"{belt(raw, np.arange(1600) * COUNTS / 16)} ! lineresample")
     assert len(result) == 100
     assert result[1:].std() == pytest.approx(800 / 4, rel=0.05)
+
+
+@pytest.mark.parametrize("lines_per_count, speed", [(3, 1), (4, 0.6), (5, 1.2), (8, 1)])
+def test_a_coarse_encoder_keeps_a_photograph_sharp(lines_per_count, speed):
+    scene = photo("camera.png")[:, 150:350]
+    starts = 2.4 + wobble(490, speed)
+    raw = expose(scene, starts)
+    counts = np.floor(starts[:-1] / lines_per_count)
+    result = scan(f"{belt(raw, counts)} ! lineresample counts-per-line={1 / lines_per_count}")
+
+    # NumPy knows the positions where the count changes, and interpolates rows and then lines.
+    changes = 1 + np.flatnonzero(np.diff(counts))
+    rows = np.arange(changes[0], changes[-1] + 1)
+    places = np.interp(rows, changes, counts[changes] * lines_per_count)
+    lines = np.arange(places[0], places[-1])
+    linear = np.array([np.interp(lines, places, column) for column in raw[rows].T]).T
+    cubic = make_interp_spline(places, raw[rows], 3)(lines)
+
+    def error(picture):
+        """Against the scene, wherever the picture starts in it."""
+        spline = make_interp_spline(np.arange(len(scene)), scene, 3)
+        inner = np.arange(16, 460)
+        return min(rms(picture[inner] - spline(inner + start)) for start in np.arange(1, 11, 0.1))
+
+    def sharpness(picture):
+        return rms(np.diff(picture[16:460], axis=0))
+
+    print(f"errors: {error(result):.0f}, NumPy {error(linear):.0f}, SciPy {error(cubic):.0f}; "
+          f"sharpness: {sharpness(result):.0f}, {sharpness(linear):.0f}, {sharpness(cubic):.0f}")
+    assert abs(len(result) - (starts[-2] - starts[0])) < 3
+    assert error(result) < min(error(linear), error(cubic))
+    # Slow travel is averaged, which NumPy's picking of points is not.
+    assert sharpness(result) > (0.98 if speed >= 1 else 0.95) * sharpness(linear)

@@ -124,9 +124,22 @@ GST_START_TEST(a_block_that_fits_only_once) {
 }
 GST_END_TEST
 
+// The lines of the stop take 192 MB.
+GST_START_TEST(a_stop_between_coarse_counts_takes_bounded_memory) {
+  warm_up();
+  Pipeline pipeline(
+      "linescansrc sensor=kli-8023 width=2000 encoder-pitch=36 num-lines=12100 sim-scene=dark "
+      "sim-noise=false sim-flaws=false sim-stop-every=80 sim-stop-for=12000 ! lineresample ! "
+      "fakesink");
+  const MemoryLimit limit(96 << 20);
+  fail_if(pipeline.run().has_value());
+}
+GST_END_TEST
+
 LINESCAN_SUITE(memory) {
   if (!can_limit_memory)
     return;
   tcase_add_loop_test(tests, a_request_beyond_the_memory, 0, requests.size());
   tcase_add_loop_test(tests, a_block_that_fits_only_once, 0, copiers.size());
+  tcase_add_test(tests, a_stop_between_coarse_counts_takes_bounded_memory);
 }

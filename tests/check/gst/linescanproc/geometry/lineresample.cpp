@@ -48,6 +48,16 @@ Description with_encoder() {
   return description;
 }
 
+constexpr const char* four_a_count = "lineresample counts-per-line=0.25";
+
+// Positions are in lines, of which four make a count. The scene rises by 4 a line.
+LineBlock coarse_ramp_at(const std::vector<int64_t>& lines, int64_t phase = 0) {
+  LineBlock block = ramp_at(lines);
+  for (LineRecord& record : block.lines().records)
+    record.encoder_position = static_cast<uint16_t>((record.encoder_position + phase) >> 2);
+  return block;
+}
+
 }  // namespace
 
 GST_START_TEST(even_lines_are_copied) {
@@ -136,6 +146,82 @@ GST_START_TEST(a_jump_of_the_encoder_is_not_filled) {
 }
 GST_END_TEST
 
+// From each place within a count, upward and downward, and through the counter's wrap.
+GST_START_TEST(bars_between_coarse_counts_are_copied) {
+  LineBlock block = coarse_ramp_at(travel({{40 + __i__ % 3, __i__ < 4 ? 1 : -1}}),
+                                   __i__ < 4 ? __i__ - 16 : __i__ + 8);
+  for (size_t y = 0; y < block.lines().rows(); ++y)
+    block.lines().row<uint16_t>(y)[0] = y % 4 < 2 ? 0 : 200;
+  const Pulled pulled = filtered(four_a_count, block, {}, 1 + __i__);
+  fail_unless(pulled.rows == to_rows(block.lines()));
+  fail_unless(pulled.warning.empty());
+}
+GST_END_TEST
+
+GST_START_TEST(coarse_counts_that_each_start_a_line) {
+  check_ramp(filtered("lineresample counts-per-line=0.25", ramp_at(travel({{10, 1}}))), 41, 1);
+}
+GST_END_TEST
+
+GST_START_TEST(a_coarse_encoder_turns_back) {
+  const int ahead = 20 + __i__;
+  check_ramp(filtered(four_a_count, coarse_ramp_at(travel({{ahead, 1}, {11, -1}, {40, 1}}))),
+             ahead + 30, 4);
+}
+GST_END_TEST
+
+// Nothing tells where in its count the scene stood, so that count's lines can be off by a half.
+GST_START_TEST(a_coarse_encoder_stops) {
+  const size_t stop = 20 + __i__;
+  LineBlock block = coarse_ramp_at(travel({{stop, 1}, {2000, 0}, {30, 1}}));
+  for (size_t y = stop + 10; y < stop + 1990; ++y)
+    block.lines().row<uint16_t>(y)[0] = 0;
+  const Pulled pulled = filtered(four_a_count, block, {}, 50);
+  fail_unless_equals_int(pulled.rows.size(), stop + 31);
+  for (size_t y = 0; y < pulled.rows.size(); ++y)
+    assert_near(pulled.rows[y][0], 30000 + 4.0 * y, y / 4 == stop / 4 ? 8 : 0);
+}
+GST_END_TEST
+
+GST_START_TEST(a_coarse_encoder_loses_lines_or_jumps) {
+  const int lost = 1 + 2 * __i__;
+  LineBlock block = coarse_ramp_at(travel({{17 + __i__, 1}, {1, 1 + lost}, {20, 1}}));
+  lose_before(block, 18 + __i__, lost);
+  const Pulled pulled = filtered(four_a_count, block);
+  fail_unless(pulled.rows == to_rows(block.lines()));
+  fail_unless(pulled.breaks == std::vector<size_t>({0, 18U + __i__}));
+  for (size_t y = 0; y < pulled.rows.size(); ++y)
+    fail_unless_equals_uint64(pulled.records[y].line_number, block.lines().records[y].line_number);
+
+  block = coarse_ramp_at(travel({{40, 1}}));
+  for (LineRecord& record : block.lines().records.subspan(17 + __i__))
+    record.encoder_position += __i__ % 2 ? 5000 : -5000;
+  const Pulled jumped = filtered(four_a_count, block);
+  fail_unless(jumped.rows == to_rows(block.lines()));
+  assert_contains(jumped.warning, "jumped");
+}
+GST_END_TEST
+
+GST_START_TEST(the_latency_covers_coarse_counts) {
+  Harness harness(four_a_count);
+  Description description;
+  description.set(field::encoder_pitch, 20);
+  description.set(field::line_advance, 5);
+  harness.set_stream({grey, description, 1000});
+  const LineBlock block = coarse_ramp_at(travel({{40, 1}}));
+  size_t given = 0;
+  size_t most_held = 0;
+  for (size_t y = 0; y < block.lines().rows(); ++y) {
+    harness.push(block.lines().slice(y, 1));
+    given += harness.pull_rows().size();
+    most_held = std::max(most_held, y + 1 - given);
+  }
+  const size_t latency_rows = gst_harness_query_latency(harness.get()) / GST_MSECOND;
+  fail_unless(most_held <= latency_rows && latency_rows <= most_held + 4,
+              "%zu rows were held, and %zu reported", most_held, latency_rows);
+}
+GST_END_TEST
+
 GST_START_TEST(lines_without_positions) {
   const LineBlock block = to_block(grey, to_rows(ramp_at(travel({{20, 4}})).lines()));
   const Pulled unchanged = filtered(ten_a_line, block);
@@ -170,6 +256,9 @@ GST_START_TEST(block_height_does_not_matter) {
     record.encoder_position = position += step;
   }
   check_block_heights(text("lineresample counts-per-line=", g_random_double_range(5, 20)), block);
+  for (LineRecord& record : block.lines().records)
+    record.encoder_position >>= 5;
+  check_block_heights(text("lineresample counts-per-line=", g_random_double_range(0.1, 1)), block);
 }
 GST_END_TEST
 
@@ -181,6 +270,12 @@ LINESCAN_SUITE(lineresample) {
   tcase_add_test(tests, a_belt_may_roll_back_before_it_starts);
   tcase_add_test(tests, a_loss_is_not_bridged);
   tcase_add_loop_test(tests, a_jump_of_the_encoder_is_not_filled, 0, 2);
+  tcase_add_loop_test(tests, bars_between_coarse_counts_are_copied, 0, 8);
+  tcase_add_test(tests, coarse_counts_that_each_start_a_line);
+  tcase_add_loop_test(tests, a_coarse_encoder_turns_back, 0, 4);
+  tcase_add_loop_test(tests, a_coarse_encoder_stops, 0, 4);
+  tcase_add_loop_test(tests, a_coarse_encoder_loses_lines_or_jumps, 0, 4);
+  tcase_add_test(tests, the_latency_covers_coarse_counts);
   tcase_add_test(tests, lines_without_positions);
   tcase_add_loop_test(tests, streams_that_cannot_be_resampled, 0, 2);
   tcase_add_loop_test(tests, block_height_does_not_matter, 0, 12);
