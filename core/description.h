@@ -29,6 +29,8 @@ inline constexpr Field<int> resolution{"resolution"};
 inline constexpr Field<int> adc_bits{"adc-bits"};
 // From this level up, a pixel counts as saturated.
 inline constexpr Field<double> saturation{"saturation"};
+// The level of white, where that is not the top of the word: 4095 for 12 bits at its bottom.
+inline constexpr Field<double> full_scale{"full-scale"};
 // Microseconds at the start of the stream: one value, or one a colour.
 inline constexpr Field<Numbers> exposure_time{"exposure-time"};
 // Lines that each exposure gives.
@@ -36,6 +38,8 @@ inline constexpr Field<int> reads{"reads"};
 inline constexpr Field<double> pixel_pitch{"pixel-pitch"};
 // Travel from one exposure to the next; negative when the scene moves backwards.
 inline constexpr Field<double> line_advance{"line-advance"};
+// The pixels an inch, across and along, that a picture file states. They say nothing of a sensor.
+inline constexpr Field<Numbers> dpi{"dpi"};
 // Travel for one encoder count.
 inline constexpr Field<double> encoder_pitch{"encoder-pitch"};
 // Distance between neighbouring colour rows, and the order in which forward travel meets them.
@@ -101,6 +105,8 @@ class Description {
   // Sorted by name.
   const std::vector<Entry>& entries() const { return entries_; }
   bool empty() const { return entries_.empty(); }
+  // Whether it tells nothing of how the lines were made, as with other programs' pictures.
+  bool is_foreign() const { return entries_.size() == (get(field::dpi) ? 1 : 0); }
   bool operator==(const Description&) const = default;
 
   // One `linescan-name=value` a line, in ASCII, with the width that the description fits.

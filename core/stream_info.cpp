@@ -61,6 +61,11 @@ double StreamInfo::saturation(double chosen) const {
   return known_saturation(chosen).value_or(line.is_float() ? HUGE_VAL : line.full_scale());
 }
 
+double StreamInfo::full_scale() const {
+  const double level = description.get(field::full_scale).value_or(0);
+  return level >= 1 && level < line.full_scale() ? level : line.full_scale();
+}
+
 BlackLevels StreamInfo::black_of(const ConstLines& lines, size_t row) const {
   BlackLevels levels = lines.records[row].black_level;
   if (optical_black.empty() || !std::isnan(levels[0]))

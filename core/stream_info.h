@@ -52,6 +52,9 @@ struct StreamInfo : StreamFormat {
   // The same, or failing all that, full scale. Floats have no limit of their own.
   double saturation(double chosen = 0) const;
 
+  // The level of white: the description's, or else the top of the word.
+  double full_scale() const;
+
   size_t active_width() const { return active_end - active_begin; }
   bool is_active(size_t x) const { return x >= active_begin && x < active_end; }
   // Of an active column.

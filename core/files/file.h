@@ -107,13 +107,13 @@ class ByteReader {
   size_t filled_ = 0;
 };
 
-// An InputFile as libpng and libtiff read it: through C callbacks, which no exception may cross.
+// An InputFile as the picture libraries read it: through C callbacks, which no exception may cross.
 struct CallbackInput {
   InputFile& file;
   uint64_t offset = 0;
   // The library's latest error message, and what read() caught.
   std::array<char, 200> message{};
-  std::exception_ptr failure;
+  std::exception_ptr failure = nullptr;
 
   // Returns the count of bytes read, which is short at the end and after a failure.
   size_t read(void* out, size_t bytes) noexcept;

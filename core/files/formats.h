@@ -7,6 +7,7 @@
 
 #include "core/files/file.h"
 #include "core/files/picture.h"
+#include "core/files/stored_description.h"
 
 namespace linescan {
 
@@ -15,12 +16,30 @@ inline constexpr uint64_t max_reader_bytes = uint64_t{1} << 30;
 
 inline constexpr std::string_view png_signature = "\x89PNG\r\n\x1a\n";
 
+inline constexpr double um_per_cm = 1e4;
+inline constexpr double um_per_metre = 1e6;
+
+inline constexpr std::string_view only_first_picture =
+    "holds several pictures. Only the first is read.";
+
 struct PictureInfo {
   // For the log, as in "TIFF".
   std::string_view type;
+  // With the description that the file stores.
   StreamFormat format;
   size_t height = 0;
   std::string warning;
+  // As TIFF and Exif count them, from 1 to 8.
+  unsigned orientation = 1;
+  // Across and along; empty if unknown.
+  Numbers dpi;
+  // The highest level that the file can hold, if that is below the top of the word; otherwise 0.
+  double full_scale = 0;
+
+  // Takes the pixels in a unit of that length. A value of 0 stands for unknown.
+  void set_resolution(double across, double along, double unit_um);
+  // `cause` continues a sentence that begins with the file's name.
+  void warn(const InputFile& file, std::string_view cause);
 };
 
 class RowReader {
@@ -38,8 +57,13 @@ class RowReader {
 // The file must outlive the reader.
 std::unique_ptr<RowReader> make_tiff_reader(InputFile& file);
 std::unique_ptr<RowReader> make_png_reader(InputFile& file);
+std::unique_ptr<RowReader> make_jpeg_reader(InputFile& file);
+std::unique_ptr<RowReader> make_bmp_reader(const InputFile& file);
 std::unique_ptr<RowReader> make_pnm_reader(const InputFile& file);
 std::unique_ptr<RowReader> make_table_reader(const InputFile& file, const TableOptions& options);
+
+// A table may begin with "BM" too, so this looks further.
+bool is_bmp(const InputFile& file);
 
 // Throws if the picture is empty or beyond the limits. Call it before allocating anything.
 void check_picture_size(const InputFile& file, uint64_t width, uint64_t height);

@@ -44,7 +44,7 @@ struct TableOptions {
   size_t expected_width = 0;
 };
 
-// Tells TIFF, PNG, PNM and text tables apart by their content.
+// Tells TIFF, PNG, BMP, JPEG, PNM and text tables apart by their content.
 std::unique_ptr<PictureReader> open_picture(const std::string& path,
                                             const TableOptions& options = {});
 // The same from memory, which must outlive the reader. `name` is for messages.

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <array>
+#include <cmath>
 
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
+#include "core/files/upright.h"
 #include "core/log.h"
 #include "core/text.h"
 
@@ -23,6 +25,10 @@ std::unique_ptr<RowReader> make_reader(InputFile& file, const TableOptions& opti
   }
   if (start.starts_with(png_signature.substr(0, 4)))
     return make_png_reader(file);
+  if (start.starts_with("\xFF\xD8\xFF"))
+    return make_jpeg_reader(file);
+  if (is_bmp(file))
+    return make_bmp_reader(file);
   if (start.size() >= 3 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6' &&
       " \t\r\n#"sv.find(start[2]) != std::string_view::npos)
     return make_pnm_reader(file);
@@ -30,6 +36,19 @@ std::unique_ptr<RowReader> make_reader(InputFile& file, const TableOptions& opti
     throw file.format_error("is an .lscan stream, not a picture.",
                             "Play it with filesrc and linestreamdec.");
   return make_table_reader(file, options);
+}
+
+// Adds what the file tells by its own means to the description that it stores.
+StreamFormat described_format(const PictureInfo& info) {
+  StreamFormat format = info.format;
+  Description& description = format.description;
+  if (info.full_scale > 0) {
+    description.set(field::full_scale, info.full_scale);
+    description.set(field::saturation, info.full_scale);
+  }
+  if (!info.dpi.empty() && !description.get(field::pixel_pitch))
+    description.set(field::dpi, info.dpi);
+  return format;
 }
 
 // What the description tells of every row.
@@ -57,13 +76,13 @@ class FileReader : public PictureReader {
  public:
   FileReader(std::unique_ptr<InputFile> file, const TableOptions& options)
       : file_(std::move(file)),
-        reader_(make_reader(*file_, options)),
-        format_(reader_->info().format),
+        reader_(open_upright(*file_, [this, options] { return make_reader(*file_, options); })),
+        format_(described_format(reader_->info())),
         record_(described_record(StreamInfo(format_))) {
     restore_line_rate(format_);
     LINESCAN_LOG(files, info, "Opened \"", file_->name(), "\" (", reader_->info().type, ", ",
                  file_->size(), " bytes): ", height(), " lines of ", describe_line(format_.line),
-                 format_.description.empty() ? ", no description" : ", with a description");
+                 format_.description.is_foreign() ? ", no description" : ", with a description");
   }
 
   const StreamFormat& format() const override { return format_; }
@@ -97,6 +116,24 @@ class FileReader : public PictureReader {
 };
 
 }  // namespace
+
+void PictureInfo::set_resolution(double across, double along, double unit_um) {
+  if (!(across > 0 && along > 0 && unit_um > 0) || !std::isfinite(across + along))
+    return;
+  dpi.clear();
+  for (const double count : {across, along}) {
+    const double exact = count * um_per_inch / unit_um;
+    // Whole pixels a metre cannot express most whole dpi: 300 is stored as 11811.
+    const bool is_rounded =
+        unit_um == um_per_metre && std::round(std::round(exact) * unit_um / um_per_inch) == count;
+    dpi.push_back(is_rounded ? std::round(exact) : exact);
+  }
+}
+
+void PictureInfo::warn(const InputFile& file, std::string_view cause) {
+  if (warning.find(cause) == std::string::npos)
+    warning += text(warning.empty() ? "\"" : " \"", file.name(), "\" ", cause);
+}
 
 std::string describe_line(const LineFormat& line) {
   return text(line.width, line.is_colour() ? " colour" : " grey", " pixels of ",

@@ -30,7 +30,7 @@ class PnmReader : public RowReader {
     info_.format.line = line;
     info_.height = height;
     if (!is_bitmap_ && highest_ != static_cast<uint64_t>(line.full_scale()))
-      info_.format.description.set(field::saturation, static_cast<double>(highest_));
+      info_.full_scale = static_cast<double>(highest_);
 
     const size_t samples = width * line.colours();
     row_bytes_ = is_bitmap_ ? (width + 7) / 8 : samples * line.sample_bytes();
@@ -82,8 +82,7 @@ class PnmReader : public RowReader {
       bytes_.get();
     row_.resize(row_bytes_);
     if (bytes_.offset() + data_bytes + 2 < file_.size())
-      info_.warning =
-          text('"', file_.name(), "\" goes on after its picture. The rest is not read.");
+      info_.warn(file_, "goes on after its picture. The rest is not read.");
   }
 
   void read_binary_row(size_t y, std::span<std::byte> out) {

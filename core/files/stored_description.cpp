@@ -20,6 +20,18 @@ bool is_usable_spacing(double spacing_um) {
   return spacing_um >= 1e-3 && spacing_um <= 1e6;
 }
 
+std::optional<PixelSpacing> spacing_from_dpi(const StreamInfo& stream) {
+  const Numbers dpi = stream.description.get(field::dpi).value_or(Numbers{});
+  // These three change the distance between the rows.
+  if (dpi.size() != 2 || stream.has(Correction::mean) || stream.has(Correction::ramp) ||
+      stream.has(Correction::resampled))
+    return std::nullopt;
+  const PixelSpacing spacing{um_per_inch / dpi[0], um_per_inch / dpi[1]};
+  if (!is_usable_spacing(spacing.across_um) || !is_usable_spacing(spacing.along_um))
+    return std::nullopt;
+  return spacing;
+}
+
 }  // namespace
 
 std::string to_stored_text(const Description& description, size_t width) {
@@ -70,7 +82,7 @@ Numbers RecordSummary::values_of(std::span<const Mean> means) {
 Description RecordSummary::describe(const StreamFormat& format) const {
   Description description = format.description;
   // The rate alone is not worth a description, which would put comments into a plain table.
-  if (!description.empty() && format.line_rate_hz > 0)
+  if (!description.is_foreign() && format.line_rate_hz > 0)
     description.set(line_rate_field, format.line_rate_hz);
   if (const Numbers levels = values_of(black_level_); !levels.empty())
     description.set(field::black_level, levels);
@@ -88,7 +100,7 @@ Description RecordSummary::describe(const StreamFormat& format) const {
 std::optional<PixelSpacing> pixel_spacing(const StreamInfo& stream) {
   const double across_um = stream.pixel_pitch_um;
   if (!is_usable_spacing(across_um))
-    return std::nullopt;
+    return spacing_from_dpi(stream);
   const double along_um = std::abs(stream.line_advance_um) / static_cast<double>(stream.reads);
   return PixelSpacing{across_um, is_usable_spacing(along_um) ? along_um : across_um};
 }

@@ -46,13 +46,16 @@ class RecordSummary {
   std::array<Mean, 3> exposure_us_;
 };
 
+inline constexpr double um_per_inch = 25400;
+
 // From one pixel to the next, and from one row to the next.
 struct PixelSpacing {
   double across_um;
   double along_um;
 };
 
-// Pixels are taken as square if only their pitch is known.
+// From the pixel pitch, or else from a picture's dpi. Pixels are taken as square if only their
+// pitch is known.
 std::optional<PixelSpacing> pixel_spacing(const StreamInfo& stream);
 
 }  // namespace linescan

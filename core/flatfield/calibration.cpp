@@ -64,7 +64,8 @@ class Calibrator {
 
   void use_dark() {
     // A float file from elsewhere may well hold rates, and cannot say so.
-    const bool may_be_rates = dark_->format.description.empty() && dark_->format.line.is_float();
+    const bool may_be_rates =
+        dark_->format.description.is_foreign() && dark_->format.line.is_float();
     if (is_applied(ReferenceKind::dark, *dark_, Correction::dark) ||
         (!may_be_rates && is_applied(ReferenceKind::dark, *dark_, Correction::ramp)))
       return;

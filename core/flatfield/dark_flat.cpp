@@ -99,8 +99,10 @@ void DarkFlat::describe_output() {
   if (calibration_.subtracts_dark)
     description.add_correction(Correction::dark);
   calibration_.nonlinearity.describe_applied(description);
-  if (!calibration_.response.empty())
+  if (!calibration_.response.empty()) {
     description.add_correction(Correction::flat);
+    description.erase(field::full_scale);
+  }
   description.erase(field::black_level, field::black_pixels);
   if (description.get(field::saturation) && highest_valid_ != UINT16_MAX)
     description.set(field::saturation, output_.line.full_scale());

@@ -58,8 +58,8 @@ unsigned ramp_reads_of(const PictureReader& reader, const StreamInfo& stream) {
     return own.reads;
   // A foreign recording says nothing, so it is taken for what the stream was before the fit.
   const int reads = stream.description.get(field::ramp_reads).value_or(0);
-  const bool fits =
-      own.description.empty() && !own.line.is_float() && reads > 1 && reader.height() % reads == 0;
+  const bool fits = own.description.is_foreign() && !own.line.is_float() && reads > 1 &&
+                    reader.height() % reads == 0;
   return fits ? reads : 0;
 }
 

@@ -7,9 +7,9 @@
 
 namespace linescan {
 
-double full_scale_of(const LineFormat& format, unsigned bits) {
-  return bits == 0 ? format.full_scale()
-                   : std::min(format.full_scale(), std::ldexp(1, static_cast<int>(bits)) - 1);
+double full_scale_of(const StreamInfo& stream, unsigned bits) {
+  return bits == 0 ? stream.full_scale()
+                   : std::min(stream.line.full_scale(), std::ldexp(1, static_cast<int>(bits)) - 1);
 }
 
 LevelRange RangeFollower::follow(const LevelRange& seen, uint64_t pts_ns) {

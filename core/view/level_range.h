@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/lines.h"
+#include "core/stream_info.h"
 
 namespace linescan {
 
@@ -14,8 +14,8 @@ struct LevelRange {
   double high = 0;
 };
 
-// The highest count of `bits` bits at the bottom of the word; 0 stands for the whole word.
-double full_scale_of(const LineFormat& format, unsigned bits);
+// The highest count of `bits` bits at the bottom of the word; 0 leaves it to the stream.
+double full_scale_of(const StreamInfo& stream, unsigned bits);
 
 // Follows the levels of a stream. It widens at once, so that nothing is clipped, and narrows over
 // about a second, so that the view does not flicker.

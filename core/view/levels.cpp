@@ -28,12 +28,13 @@ class Levels : public Stage {
     if (is_encoded && output == input && settings_ == LevelSettings{})
       return {};
     // What the description says in linear counts no longer holds.
-    output.stream.description.erase(field::adc_bits, field::saturation, field::black_level,
-                                    field::nonlinearity);
+    output.stream.description.erase(field::adc_bits, field::saturation, field::full_scale,
+                                    field::black_level, field::nonlinearity);
     output.stream.description.add_correction(Correction::levels);
     tones_.set_gamma(is_encoded && settings_.gamma == 0 ? 1 : settings_.gamma);
-    const double white =
-        settings_.white != 0 ? settings_.white : full_scale_of(line, settings_.bits);
+    const double white = settings_.white != 0
+                             ? settings_.white
+                             : full_scale_of(StreamInfo(input.stream), settings_.bits);
     tones_.set_range({settings_.black, white});
     return {StageSetup::Work::transform, output};
   }

@@ -79,7 +79,7 @@ void Plot::configure(const PlotSettings& options) {
   options_ = options;
   saturation_ = stream_.saturation(options.saturation > 0 || options.bits == 0
                                        ? options.saturation
-                                       : full_scale_of(stream_.line, options.bits));
+                                       : full_scale_of(stream_, options.bits));
 }
 
 const Canvas& Plot::draw(const ConstLines& line, bool has_saturated) {
@@ -115,7 +115,7 @@ LevelAxis Plot::choose_levels(uint64_t pts_ns) {
     return {{seen.low - margin, seen.high + margin}, false};
   }
   // Floats have no top of their own.
-  const double full_scale = full_scale_of(stream_.line, options_.bits);
+  const double full_scale = full_scale_of(stream_, options_.bits);
   const double top = stream_.line.is_float() ? std::max(full_scale, seen.high) : full_scale;
   if (options_.scale == PlotScale::logarithmic)
     return {{1, 2 * top}, true};

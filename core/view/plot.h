@@ -12,7 +12,7 @@ enum class PlotScale { full, automatic, logarithmic };
 
 struct PlotSettings {
   PlotScale scale = PlotScale::full;
-  unsigned bits = 0;      // at the bottom of the word; 0 for the whole word
+  unsigned bits = 0;      // at the bottom of the word; 0 takes it from the stream
   double saturation = 0;  // counts; 0 takes it from the stream
 };
 

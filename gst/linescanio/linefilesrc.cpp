@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// linefilesrc plays a TIFF, PNG, PNM or text table as lines, at the file's own depth and with the
+// linefilesrc plays a picture or a text table as lines, at the file's own depth and with the
 // description that it stores.
 //
 //   gst-launch-1.0 linefilesrc location=raw.tif ! linergbalign ! linefilesink location=scan.tif
@@ -35,7 +35,7 @@ class FileSource : public Source {
     settings_ = store_.get();
     if (settings_.location.empty()) {
       throw Error(Error::Kind::not_found, "There is no file to play.",
-                  "Set location to a TIFF, PNG, PNM or CSV file.");
+                  "Set location to a TIFF, PNG, BMP, JPEG, PNM or CSV file.");
     }
     reader_ = open_picture(settings_.location, settings_);
     next_row_ = wanted_row_ = 0;
@@ -143,9 +143,9 @@ class FileSource : public Source {
 
 void install_properties(gpointer element_class) {
   Properties<Settings> properties(element_class);
-  properties.add(
-      {"location", "Location", "File to play: TIFF, PNG, PNM, or CSV or another text table"},
-      &Settings::location);
+  properties.add({"location", "Location",
+                  "File to play: TIFF, PNG, BMP, JPEG, PNM, or CSV or another text table"},
+                 &Settings::location);
   properties.add({"timing-location", "Timing location",
                   "CSV file with the record of each line, as linefilesink wrote it; none if unset"},
                  &Settings::timing_location);
@@ -177,16 +177,15 @@ void install_properties(gpointer element_class) {
 }  // namespace
 
 bool register_linefilesrc(GstPlugin* plugin) {
-  return register_element<FileSource>(plugin,
-                                      {.name = "linefilesrc",
-                                       .type_name = "GstLineFileSrc",
-                                       .long_name = "Line file source",
-                                       .classification = "Source/File/Video",
-                                       .description = "Plays a TIFF, PNG, PNM or CSV file as lines",
-                                       .install = install_properties,
-                                       .sink_caps = nullptr,
-                                       .counts = {"lines-delivered", "lines-lost"},
-                                       .figures = {"line-rate"}});
+  return register_element<FileSource>(plugin, {.name = "linefilesrc",
+                                               .type_name = "GstLineFileSrc",
+                                               .long_name = "Line file source",
+                                               .classification = "Source/File/Video",
+                                               .description = "Plays a picture or a table as lines",
+                                               .install = install_properties,
+                                               .sink_caps = nullptr,
+                                               .counts = {"lines-delivered", "lines-lost"},
+                                               .figures = {"line-rate"}});
 }
 
 }  // namespace linescan

@@ -20,7 +20,7 @@ void install_properties(gpointer element_class) {
       {"white", "White", "Level in counts that becomes white (0: full scale)", Mutable::playing},
       &Settings::white, 0, max_level);
   properties.add(
-      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: the whole word)",
+      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: from the stream)",
        Mutable::playing},
       &Settings::bits, 0, 16);
   properties.add({"gamma", "Gamma", "The curve's gamma; 1 is linear (0: sRGB)", Mutable::playing},

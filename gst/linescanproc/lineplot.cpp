@@ -22,7 +22,7 @@ void install_properties(gpointer element_class) {
        {PlotScale::automatic, "auto", "From the line's lowest to its highest"},
        {PlotScale::logarithmic, "log", "From 1 to full scale, logarithmic"}});
   properties.add(
-      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: the whole word)",
+      {"bits", "Bits", "Bits at the bottom of the word that make full scale (0: from the stream)",
        Mutable::playing},
       &Settings::bits, 0, 16);
   properties.add(

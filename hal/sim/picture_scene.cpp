@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/files/picture.h"
+#include "core/stream_info.h"
 #include "core/text.h"
 #include "hal/request.h"
 #include "hal/sim/scene.h"
@@ -37,7 +38,7 @@ std::unique_ptr<PictureReader> open_scene(const std::string& path) {
       throw;
     throw Error(error.kind(), text("There is no scene or picture file \"", path, "\"."),
                 "Set sim-scene to chart, dark, white, spectrum, line-pairs, flashes, objects, or "
-                "the path of a PNG, TIFF or PNM file.");
+                "the path of a TIFF, PNG, BMP, JPEG or PNM file.");
   }
 }
 
@@ -77,6 +78,7 @@ class PictureScene : public Scene {
   }
 
   std::optional<double> length() const override { return passes_ * length_; }
+  std::string warning() const override { return warning_; }
 
  private:
   struct Tap {
@@ -96,6 +98,8 @@ class PictureScene : public Scene {
   void load(const std::string& path) {
     const std::unique_ptr<PictureReader> reader = open_scene(path);
     const LineFormat format = reader->format().line;
+    const double white = StreamInfo(reader->format()).full_scale();
+    warning_ = reader->warning();
     width_ = format.width;
     height_ = reader->height();
     if (width_ * height_ * row_.colours > max_scene_samples) {
@@ -107,15 +111,15 @@ class PictureScene : public Scene {
     LineBlock line(format, 1);
     while (reader->read(line.lines()) > 0) {
       with_sample_type(format, [&]<typename Sample>(Sample) {
-        append<Sample>(format, line.lines().row<Sample>(0));
+        append<Sample>(format, white, line.lines().row<Sample>(0));
       });
     }
     samples_.resize(width_ * height_ * row_.colours);
   }
 
   template <typename Sample>
-  void append(const LineFormat& format, std::span<const Sample> samples) {
-    const auto scale = static_cast<float>(UINT16_MAX / format.full_scale());
+  void append(const LineFormat& format, double white, std::span<const Sample> samples) {
+    const auto scale = static_cast<float>(UINT16_MAX / white);
     const size_t step = format.is_colour() ? 1 : 0;
     for (size_t colour = 0; colour < row_.colours; ++colour) {
       for (size_t at = 0; at < samples.size(); at += format.channels()) {
@@ -148,6 +152,7 @@ class PictureScene : public Scene {
   size_t width_ = 0;
   size_t height_ = 0;
   double length_ = 0;
+  std::string warning_;
   // Row by row, and in a row colour by colour.
   std::vector<uint16_t> samples_;
   // Every pixel's first tap, then every pixel's second, and so on.

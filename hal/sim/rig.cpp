@@ -39,9 +39,10 @@ std::vector<float> shading_of(const PixelRow& row, double depth) {
 
 }  // namespace
 
-Rig::Rig(ReadoutPlan plan, const Settings& settings)
+Rig::Rig(ReadoutPlan plan, const Settings& settings, WarningHandler warn)
     : plan_(std::move(plan)),
       settings_(settings),
+      warn_(std::move(warn)),
       pixel_row_(pixel_row_of(plan_)),
       belt_(plan_, settings),
       usual_exposure_us_(usual_exposure_us(plan_)),
@@ -60,6 +61,8 @@ Rig::Rig(ReadoutPlan plan, const Settings& settings)
 
 void Rig::place_scene(std::unique_ptr<Scene> scene, uint64_t exposure) {
   scene_ = std::move(scene);
+  if (warn_ && !scene_->warning().empty())
+    warn_(scene_->warning());
   scene_start_ = belt_.travel_at(exposure);
   lit_exposure_.reset();
   end_.reset();

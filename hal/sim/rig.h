@@ -17,7 +17,7 @@ namespace linescan::sim {
 
 class Rig {
  public:
-  Rig(ReadoutPlan plan, const Settings& settings);
+  Rig(ReadoutPlan plan, const Settings& settings, WarningHandler warn = {});
 
   // A new number resets the pixels first. The same number with longer times integrates on.
   void expose(uint64_t exposure, const Exposures& exposure_us);
@@ -47,6 +47,7 @@ class Rig {
 
   ReadoutPlan plan_;
   Settings settings_;
+  WarningHandler warn_;
   PixelRow pixel_row_;
   Belt belt_;
   double usual_exposure_us_;

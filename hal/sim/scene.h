@@ -80,6 +80,8 @@ class Scene {
   virtual bool blocks_gate(double /*y*/) { return false; }
   // A scene that shines by itself is not shaded.
   virtual bool is_lit() const { return true; }
+  // What the user should hear of the way its file is read.
+  virtual std::string warning() const { return {}; }
 };
 
 std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row);

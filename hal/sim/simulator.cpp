@@ -33,7 +33,8 @@ uint64_t to_ns(double time_us) {
 
 class Simulator final : public Device {
  public:
-  explicit Simulator(Settings settings) : settings_(std::move(settings)) {}
+  Simulator(Settings settings, WarningHandler warn)
+      : settings_(std::move(settings)), warn_(std::move(warn)) {}
 
   StreamFormat configure(const Request& request) override {
     plan_ = make_plan(request);
@@ -44,7 +45,7 @@ class Simulator final : public Device {
       plan_ = make_plan(with_encoder);
     }
     LINESCAN_LOG(device, info, "Plan: ", to_text(plan_));
-    rig_ = std::make_unique<Rig>(plan_, settings_);
+    rig_ = std::make_unique<Rig>(plan_, settings_, warn_);
     const Belt& belt = rig_->belt();
     if (belt.advance() > max_advance) {
       refuse(text("The simulated belt moves at most ", max_advance, " pixels in a line, not ",
@@ -227,6 +228,7 @@ class Simulator final : public Device {
   }
 
   Settings settings_;
+  WarningHandler warn_;
   ReadoutPlan plan_;
   FrontEnd front_end_;
   std::unique_ptr<Rig> rig_;
@@ -249,8 +251,8 @@ class Simulator final : public Device {
 }  // namespace
 
 std::unique_ptr<Device> open(const std::string& /*address*/, const DeviceOptions& options,
-                             const WarningHandler& /*warn*/) {
-  return std::make_unique<Simulator>(options.sim);
+                             const WarningHandler& warn) {
+  return std::make_unique<Simulator>(options.sim, warn);
 }
 
 }  // namespace linescan::sim

@@ -1,27 +1,34 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <png.h>
+#include <zlib.h>
 
 #include <array>
 #include <cstring>
 #include <new>
 
+#include "core/files/exif.h"
 #include "core/files/formats.h"
+#include "core/files/palette.h"
 #include "core/files/stored_description.h"
+#include "core/log.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
-// One pass of libpng through the file. Rows come as grey or RGB, of 8 or 16 bits.
+// One pass of libpng through the file. Rows come as grey or RGB, of 8 or 16 bits, or as
+// 8-bit indices into the palette.
 class PngStream {
  public:
-  explicit PngStream(InputFile& file) : input_{file} {
+  // With `skips_pixels`, libpng gets the chunks behind the pixels as if they stood before them.
+  explicit PngStream(InputFile& file, bool skips_pixels = false)
+      : input_{file}, skips_pixels_(skips_pixels) {
     handles_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &input_, on_error, on_warning);
     handles_.info = png_create_info_struct(handles_.png);
     if (!handles_.info)
       throw std::bad_alloc();
     png_structp png = handles_.png;
-    png_set_read_fn(png, &input_, on_read);
+    png_set_read_fn(png, this, on_read);
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     call([&] { png_read_info(png, handles_.info); });
 
@@ -29,7 +36,8 @@ class PngStream {
     constexpr double best_deflate_ratio = 1032;
     check_file_holds(file, height(), png_get_rowbytes(png, handles_.info) / best_deflate_ratio);
     call([&] {
-      png_set_expand(png);
+      png_get_color_type(png, handles_.info) == PNG_COLOR_TYPE_PALETTE ? png_set_packing(png)
+                                                                       : png_set_expand(png);
       png_set_strip_alpha(png);
       png_set_swap(png);
       png_read_update_info(png, handles_.info);
@@ -42,14 +50,33 @@ class PngStream {
   size_t sample_bytes() const { return png_get_bit_depth(handles_.png, handles_.info) / 8; }
   bool is_interlaced() const { return png_get_interlace_type(handles_.png, handles_.info) != 0; }
 
-  std::string_view description() const {
+  // Empty unless the rows are indices.
+  Palette palette() const {
+    png_colorp entries = nullptr;
+    int count = 0;
+    if (png_get_color_type(handles_.png, handles_.info) == PNG_COLOR_TYPE_PALETTE)
+      png_get_PLTE(handles_.png, handles_.info, &entries, &count);
+    Palette palette;
+    for (const png_color& entry : std::span(entries, count))
+      palette.colours.push_back({entry.red, entry.green, entry.blue});
+    return palette;
+  }
+
+  // Adds what the chunks so far tell.
+  void describe(PictureInfo& info) const {
     png_textp chunks = nullptr;
     const int count = png_get_text(handles_.png, handles_.info, &chunks, nullptr);
     for (const png_text& chunk : std::span(chunks, count)) {
-      if (chunk.key == png_description_key && chunk.text)
-        return chunk.text;
+      if (chunk.key == png_description_key && chunk.text && info.format.description.empty())
+        info.format.description = from_stored_text(chunk.text, width());
     }
-    return {};
+    info.set_resolution(png_get_x_pixels_per_meter(handles_.png, handles_.info),
+                        png_get_y_pixels_per_meter(handles_.png, handles_.info), um_per_metre);
+    png_bytep exif = nullptr;
+    if (png_uint_32 bytes = 0; png_get_eXIf_1(handles_.png, handles_.info, &bytes, &exif))
+      read_exif(std::as_bytes(std::span(exif, bytes)), info);
+    if (has_more_frames_)
+      info.warn(input_.file, only_first_picture);
   }
 
   // Of an interlaced picture: the next row of the pass that the stream has reached.
@@ -83,11 +110,52 @@ class PngStream {
   static void on_warning(png_structp /*png*/, png_const_charp /*message*/) {}
 
   static void on_read(png_structp png, png_bytep data, size_t bytes) {
-    if (static_cast<CallbackInput*>(png_get_io_ptr(png))->read(data, bytes) < bytes)
+    auto& self = *static_cast<PngStream*>(png_get_io_ptr(png));
+    const bool is_header = (png_get_io_state(png) & PNG_IO_CHUNK_HDR) != 0;
+    if (is_header && self.skips_pixels_)
+      self.read_header_past_pixels(data);
+    else if (self.input_.read(data, bytes) < bytes)
       png_error(png, "it ends too early");
+    else if (is_header && is_chunk(data, "IDAT") && !self.has_sound_crc(data))
+      png_error(png, "the checksum of its pixels is wrong");
+  }
+
+  // A chunk's header is its length and its type.
+  static bool is_chunk(png_const_bytep header, const char* type) {
+    return std::memcmp(header + 4, type, 4) == 0;
+  }
+
+  // At the end, it gives the header of a chunk of no pixels, where png_read_info() stops.
+  void read_header_past_pixels(png_bytep header) {
+    while (input_.read(header, 8) == 8 && !is_chunk(header, "IEND")) {
+      if (is_chunk(header, "fdAT"))
+        has_more_frames_ = true;
+      else if (!is_chunk(header, "IDAT") && !is_chunk(header, "fcTL"))
+        return;
+      input_.offset += uint64_t{png_get_uint_32(header)} + 4;
+    }
+    std::copy_n("\0\0\0\0IDAT", 8, header);
+  }
+
+  // libpng checks a chunk only after it has given its rows. One that the file's end cuts short
+  // passes, as its rows are right as far as they go.
+  bool has_sound_crc(png_const_bytep header) {
+    CallbackInput ahead{input_.file, input_.offset};
+    std::array<png_byte, 16384> piece{};
+    uLong crc = crc32(0, header + 4, 4);
+    for (size_t left = png_get_uint_32(header); left > 0;) {
+      const size_t bytes = ahead.read(piece.data(), std::min(left, piece.size()));
+      if (bytes == 0)
+        return true;
+      crc = crc32(crc, piece.data(), bytes);
+      left -= bytes;
+    }
+    return ahead.read(piece.data(), 4) < 4 || png_get_uint_32(piece.data()) == crc;
   }
 
   CallbackInput input_;
+  bool skips_pixels_;
+  bool has_more_frames_ = false;
   Handles handles_;
 };
 
@@ -95,8 +163,18 @@ class PngReader : public RowReader {
  public:
   explicit PngReader(InputFile& file) : file_(file) {
     const PngStream& png = *(streams_[0] = std::make_unique<PngStream>(file));
-    info_.format = {{pixel_format(png.channels() == 3, png.sample_bytes()), png.width()},
-                    from_stored_text(png.description(), png.width())};
+    palette_ = png.palette();
+    info_.format.line = {palette_.colours.empty()
+                             ? pixel_format(png.channels() == 3, png.sample_bytes())
+                             : palette_.pixels(),
+                         png.width()};
+    png.describe(info_);
+    try {
+      PngStream(file, true).describe(info_);
+    } catch (const Error& error) {
+      // If the damage is among the pixels, reading those reports it.
+      LINESCAN_LOG(files, info, "No chunks are read behind the pixels: ", error.what());
+    }
     info_.type = "PNG";
     info_.height = png.height();
     pixel_bytes_ = png.channels() * png.sample_bytes();
@@ -110,6 +188,11 @@ class PngReader : public RowReader {
       streams_[0]->read_row(row_.data());
     else
       merge_passes(y);
+    if (!palette_.colours.empty()) {
+      palette_.fill(file_, info_.format.line, out,
+                    [&](size_t x) { return std::to_integer<size_t>(row_[x]); });
+      return;
+    }
     if (row_.size() == out.size()) {
       std::copy(row_.begin(), row_.end(), out.begin());
       return;
@@ -148,6 +231,7 @@ class PngReader : public RowReader {
 
   InputFile& file_;
   std::array<std::unique_ptr<PngStream>, PNG_INTERLACE_ADAM7_PASSES> streams_;
+  Palette palette_;
   size_t pixel_bytes_ = 0;
   std::vector<std::byte> row_;
   std::vector<std::byte> pass_row_;

@@ -54,7 +54,7 @@ std::string from_comment(std::string_view comment) {
 }  // namespace
 
 std::string to_table_comments(const LineFormat& line, const Description& description) {
-  if (description.empty() && !line.is_colour() && line.width > 1)
+  if (description.is_foreign() && !line.is_colour() && line.width > 1)
     return {};
   Description stored = description;
   stored.set(pixels_field, std::string(pixel_names[static_cast<size_t>(line.pixels)]));

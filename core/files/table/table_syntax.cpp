@@ -227,8 +227,9 @@ bool is_table_comment(std::string_view line) {
 }
 
 Error no_table_error(const InputFile& file, SourceLocation where) {
-  return file.format_error("is not a TIFF, PNG or PNM picture, and holds no table of numbers.",
-                           "Check that it is the right file.", where);
+  return file.format_error(
+      "is not a TIFF, PNG, BMP, JPEG or PNM picture, and holds no table of numbers.",
+      "Check that it is the right file.", where);
 }
 
 TableSyntax find_table_syntax(const InputFile& file, DecimalMark decimal_mark,

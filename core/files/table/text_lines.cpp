@@ -93,7 +93,7 @@ bool TextLines::next(std::string& line) {
     if (character == '\n' || character == '\r')
       return true;
     if (character < '\t') {
-      throw file_.format_error("is not a TIFF, PNG or PNM picture, nor a text table.",
+      throw file_.format_error("is not a TIFF, PNG, BMP, JPEG or PNM picture, nor a text table.",
                                "Save it in one of these formats.");
     }
     if (line.size() == max_line_bytes) {

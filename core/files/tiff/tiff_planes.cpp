@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/files/tiff/tiff_planes.h"
 
+#include <zlib.h>
+
 #include <cstdio>
 #include <new>
 #include <vector>
@@ -11,7 +13,7 @@
 namespace linescan {
 namespace {
 
-// The most of a compressed strip that is held in memory.
+// The most of a compressed strip that is held in memory, before and after decoding.
 constexpr uint64_t window_bytes = uint64_t{4} << 20;
 
 uint64_t row_bytes_of(const TiffHandle& tiff) {
@@ -19,6 +21,40 @@ uint64_t row_bytes_of(const TiffHandle& tiff) {
   if (bytes == 0)
     tiff.fail();
   return bytes;
+}
+
+// libtiff stops as soon as it has the pixels of a Deflate strip or tile, and so mostly misses the
+// checksum of one that is damaged. Returns false, having done nothing, for other compressions.
+bool check_deflate(const TiffHandle& tiff, uint32_t index, uint64_t row_bytes) {
+  const auto compression = tiff.field<uint16_t>(TIFFTAG_COMPRESSION);
+  if ((compression != COMPRESSION_ADOBE_DEFLATE && compression != COMPRESSION_DEFLATE) ||
+      tiff.field<uint16_t>(TIFFTAG_FILLORDER) != FILLORDER_MSB2LSB)
+    return false;
+  z_stream stream{};
+  if (inflateInit(&stream) != Z_OK)
+    throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
+  std::vector<Bytef> in(size_t{32} << 10);
+  std::vector<Bytef> out(2 * in.size());
+  const uint64_t start = TIFFGetStrileOffset(tiff.get(), index);
+  const uint64_t bytes = TIFFGetStrileByteCount(tiff.get(), index);
+  int result = Z_OK;
+  while (result == Z_OK) {
+    const auto piece = std::span(in).first(std::min<uint64_t>(in.size(), bytes - stream.total_in));
+    if (stream.avail_in == 0) {
+      stream.next_in = in.data();
+      stream.avail_in = tiff.file().read(start + stream.total_in, std::as_writable_bytes(piece));
+    }
+    stream.next_out = out.data();
+    stream.avail_out = out.size();
+    result = inflate(&stream, Z_NO_FLUSH);
+  }
+  // A writer may have left out the stream's end, behind whole rows.
+  if (result != Z_STREAM_END && (result != Z_BUF_ERROR || stream.total_out % row_bytes != 0)) {
+    throw tiff.file().damage_error(
+        text("strip or tile ", index, " fails: ", stream.msg ? stream.msg : "it ends too early"));
+  }
+  return true;
 }
 
 // libtiff would load each strip whole, and a strip can be the whole scan.
@@ -53,26 +89,51 @@ class UncompressedPlane : public TiffPlane {
   std::vector<std::byte> row_;
 };
 
-// Has a handle of its own, because a handle decodes only one strip at a time.
+// Has a handle of its own, because a handle decodes only one strip at a time. A decoder notices
+// damage only some rows after it has spoilt them, so a strip is decoded before its rows are given.
 class CompressedPlane : public TiffPlane {
  public:
   CompressedPlane(const TiffHandle& tiff, uint16_t plane)
-      : tiff_(tiff.file(), TIFFGetStrileByteCount(tiff.get(), 0) > window_bytes),
+      : tiff_(tiff.file(), TIFFCurrentDirOffset(tiff.get()),
+              TIFFGetStrileByteCount(tiff.get(), 0) > window_bytes),
         plane_(plane),
-        row_(row_bytes_of(tiff_)) {}
+        height_(tiff.field<uint32_t>(TIFFTAG_IMAGELENGTH)),
+        strip_rows_(std::clamp<uint64_t>(tiff.field<uint32_t>(TIFFTAG_ROWSPERSTRIP), 1, height_)),
+        row_bytes_(row_bytes_of(tiff_)),
+        held_rows_(strip_rows_ <= window_bytes / row_bytes_ ? strip_rows_ : 1),
+        rows_(held_rows_ * row_bytes_) {}
 
   Bytes row(uint32_t y) override {
-    if (TIFFReadScanline(tiff_.get(), row_.data(), y, plane_) < 0)
-      tiff_.fail();
-    if (y % (window_bytes / row_.size() + 1) == 0)
-      tiff_.file().release_pages();
-    return row_;
+    // A strip that has no checksum and is too long to hold takes a trial run.
+    if (y % strip_rows_ == 0 &&
+        !check_deflate(tiff_, TIFFComputeStrip(tiff_.get(), y, plane_), row_bytes_) &&
+        held_rows_ < strip_rows_)
+      decode(y, strip_rows_);
+    if (y % held_rows_ == 0)
+      decode(y, held_rows_);
+    return place_of(y);
   }
 
  private:
+  std::span<std::byte> place_of(uint64_t y) {
+    return std::span(rows_).subspan(y % held_rows_ * row_bytes_, row_bytes_);
+  }
+
+  void decode(uint64_t first, uint64_t count) {
+    for (uint64_t y = first; y < std::min(first + count, height_); ++y) {
+      tiff_.check(TIFFReadScanline(tiff_.get(), place_of(y).data(), y, plane_));
+      if (y % (window_bytes / row_bytes_ + 1) == 0)
+        tiff_.file().release_pages();
+    }
+  }
+
   TiffHandle tiff_;
   uint16_t plane_;
-  std::vector<std::byte> row_;
+  uint64_t height_;
+  uint64_t strip_rows_;
+  uint64_t row_bytes_;
+  uint64_t held_rows_;
+  std::vector<std::byte> rows_;
 };
 
 // Holds one row of tiles.
@@ -101,9 +162,11 @@ class TiledPlane : public TiffPlane {
   Bytes row(uint32_t y) override {
     for (size_t index = 0; index < tiles_across_; ++index) {
       std::byte* const tile = &tiles_[index * tile_bytes_];
-      if (y % tile_height_ == 0 &&
-          TIFFReadTile(tiff_.get(), tile, index * tile_width_, y, 0, plane_) < 0)
-        tiff_.fail();
+      if (y % tile_height_ == 0) {
+        const uint32_t number = TIFFComputeTile(tiff_.get(), index * tile_width_, y, 0, plane_);
+        check_deflate(tiff_, number, tile_row_bytes_);
+        tiff_.check(TIFFReadTile(tiff_.get(), tile, index * tile_width_, y, 0, plane_));
+      }
       std::copy_n(tile + y % tile_height_ * tile_row_bytes_, tile_row_bytes_,
                   &row_[index * tile_row_bytes_]);
     }
@@ -140,25 +203,36 @@ int on_tiff_map(thandle_t handle, void** start, toff_t* bytes) {
   return content.empty() ? 0 : 1;
 }
 
-int on_tiff_error(TIFF* /*tiff*/, void* handle, const char* /*module*/, const char* format,
-                  va_list arguments) {
-  auto& message = input_of(handle).message;
-  std::vsnprintf(message.data(), message.size(), format, arguments);
-  return 1;
+// These decoders complain and go on. Other warnings are about tags that do not affect the samples.
+bool tells_of_damage(std::string_view module, std::string_view message) {
+  return module.starts_with("Fax3Decode") || module == "Fax4Decode" || module == "PackBitsDecode" ||
+         message.starts_with("Corrupt JPEG data") || message.starts_with("Premature end of JPEG") ||
+         message.starts_with("Inconsistent progression") || message.starts_with("Improper JPEG");
 }
 
 }  // namespace
 
-TiffHandle::TiffHandle(InputFile& file, bool mapped) : input_{file} {
+template <bool IsError>
+int TiffHandle::on_message(TIFF* /*tiff*/, void* handle, const char* module, const char* format,
+                           va_list arguments) {
+  auto& self = *static_cast<TiffHandle*>(handle);
+  decltype(self.input_.message) message{};
+  std::vsnprintf(message.data(), message.size(), format, arguments);
+  const bool is_damage = tells_of_damage(module ? module : "", message.data());
+  if (IsError || is_damage)
+    self.input_.message = message;
+  self.has_met_damage_ = self.has_met_damage_ || is_damage;
+  return 1;
+}
+
+TiffHandle::TiffHandle(InputFile& file, uint64_t directory, bool mapped) : input_{file} {
   const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
                                                                              TIFFOpenOptionsFree);
   if (!options)
     throw std::bad_alloc();
   TIFFOpenOptionsSetMaxSingleMemAlloc(options.get(), max_reader_bytes);
-  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_tiff_error, &input_);
-  // Warnings are about tags that do not affect the samples.
-  TIFFOpenOptionsSetWarningHandlerExtR(
-      options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
+  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_message<true>, this);
+  TIFFOpenOptionsSetWarningHandlerExtR(options.get(), on_message<false>, this);
   // "c" leaves strips as they are, "O" loads their places on demand, and "m" maps nothing.
   tiff_.reset(TIFFClientOpenExt(
       "TIFF", mapped ? "rcO" : "rcOm", &input_,
@@ -169,7 +243,8 @@ TiffHandle::TiffHandle(InputFile& file, bool mapped) : input_{file} {
       [](thandle_t) { return 0; },
       [](thandle_t handle) -> toff_t { return input_of(handle).file.size(); }, on_tiff_map,
       [](thandle_t, void*, toff_t) {}, options.get()));
-  if (!tiff_)
+  if (!tiff_ || (directory != 0 && directory != TIFFCurrentDirOffset(get()) &&
+                 !TIFFSetSubDirectory(get(), directory)))
     fail();
   if (field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG)
     TIFFSetField(get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);

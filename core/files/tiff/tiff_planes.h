@@ -10,11 +10,12 @@
 
 namespace linescan {
 
-// An open TIFF at its first picture, with libtiff's messages kept for our own errors.
+// An open TIFF at one of its pictures, with libtiff's messages kept for our own errors.
 class TiffHandle {
  public:
+  // `directory` is the picture's offset, or 0 for the first.
   // With `mapped`, libtiff reads strips where they lie, instead of copying each one whole.
-  explicit TiffHandle(InputFile& file, bool mapped = false);
+  explicit TiffHandle(InputFile& file, uint64_t directory = 0, bool mapped = false);
   TiffHandle(const TiffHandle&) = delete;
   TiffHandle& operator=(const TiffHandle&) = delete;
 
@@ -31,7 +32,18 @@ class TiffHandle {
   // Throws what libtiff last complained of.
   [[noreturn]] void fail(SourceLocation where = SourceLocation()) const { input_.fail(where); }
 
+  // Takes the result of decoding. Throws also if libtiff has met damage and made up pixels.
+  void check(tmsize_t result, SourceLocation where = SourceLocation()) const {
+    if (result < 0 || has_met_damage_)
+      fail(where);
+  }
+
  private:
+  template <bool IsError>
+  static int on_message(TIFF* tiff, void* handle, const char* module, const char* format,
+                        va_list arguments);
+
+  bool has_met_damage_ = false;
   CallbackInput input_;
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_{nullptr, TIFFClose};
 };

@@ -4,7 +4,9 @@
 #include <vector>
 
 #include "core/files/formats.h"
+#include "core/files/palette.h"
 #include "core/files/stored_description.h"
+#include "core/files/tiff/tiff_layout.h"
 #include "core/files/tiff/tiff_planes.h"
 #include "core/text.h"
 
@@ -38,7 +40,7 @@ class TiffReader : public RowReader {
  public:
   explicit TiffReader(InputFile& file)
       : file_(file),
-        tiff_(file),
+        tiff_(file, find_tiff_picture(file, info_)),
         bits_(tiff_.field<uint16_t>(TIFFTAG_BITSPERSAMPLE)),
         samples_(tiff_.field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL)),
         type_(tiff_.field<uint16_t>(TIFFTAG_SAMPLEFORMAT)),
@@ -59,9 +61,15 @@ class TiffReader : public RowReader {
         {choose_pixels(), width},
         from_stored_text(tiff_.field<const char*>(TIFFTAG_IMAGEDESCRIPTION, ""), width)};
     if (is_unsigned() && bits_ > 8 && bits_ < 16 && photometric_ != PHOTOMETRIC_PALETTE)
-      info_.format.description.set(field::saturation, (1 << bits_) - 1);
-    if (!TIFFLastDirectory(tiff_.get()))
-      info_.warning = text('"', file.name(), "\" holds several pictures. Only the first is read.");
+      info_.full_scale = (1 << bits_) - 1;
+    read_tiff_layout(tiff_, photometric_ == PHOTOMETRIC_RGB ? 3 : 1, info_);
+    // Such numbers have no white to count down from. To ImageJ, the tag is only a way to show them.
+    if (photometric_ == PHOTOMETRIC_MINISWHITE && info_.format.line.is_float()) {
+      photometric_ = PHOTOMETRIC_MINISBLACK;
+      info_.warn(file,
+                 "is marked white-is-zero, but its numbers are read as they are. To see it "
+                 "inverted, set black above white on linelevels.");
+    }
 
     const bool is_planar = tiff_.field<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
     step_ = is_planar ? 1 : samples_;
@@ -99,10 +107,8 @@ class TiffReader : public RowReader {
         (is_unsigned() && bits_ == 32) ||
         (type_ == SAMPLEFORMAT_INT && (bits_ == 8 || bits_ == 16 || bits_ == 32)) ||
         (type_ == SAMPLEFORMAT_IEEEFP && (bits_ == 32 || bits_ == 64));
-    const bool needs_counts =
-        photometric_ == PHOTOMETRIC_PALETTE || photometric_ == PHOTOMETRIC_MINISWHITE;
-    if (!(is_count || (is_number && !needs_counts)) || samples_ > max_samples_per_pixel ||
-        samples_ < (photometric_ == PHOTOMETRIC_RGB ? 3 : 1)) {
+    if (!(is_count || (is_number && photometric_ != PHOTOMETRIC_PALETTE)) ||
+        samples_ > max_samples_per_pixel || samples_ < (photometric_ == PHOTOMETRIC_RGB ? 3 : 1)) {
       throw file_.format_error(text("has pixels of ", samples_, " samples with ", bits_,
                                     " bits, of a kind that is not supported."),
                                resave);
@@ -121,21 +127,22 @@ class TiffReader : public RowReader {
     std::array<const uint16_t*, 3> tables{};
     if (!TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, &tables[0], &tables[1], &tables[2]))
       throw file_.damage_error("its palette is missing");
-    for (size_t colour = 0; colour < tables.size(); ++colour)
-      palette_[colour] = {tables[colour], size_t{1} << bits_};
-  }
-
-  // Most palettes hold 8-bit colours, multiplied by 256 or 257.
-  bool has_deep_palette() const {
-    return std::any_of(palette_.begin(), palette_.end(), [](std::span<const uint16_t> table) {
-      return std::any_of(table.begin(), table.end(),
+    const size_t count = size_t{1} << bits_;
+    // Most palettes hold 8-bit colours, multiplied by 256 or 257.
+    const bool is_deep = std::any_of(tables.begin(), tables.end(), [&](const uint16_t* table) {
+      return std::any_of(table, table + count,
                          [](uint16_t level) { return level % 256 != 0 && level % 257 != 0; });
     });
+    palette_ = {std::vector<Palette::Colour>(count), is_deep ? 2U : 1U};
+    for (size_t index = 0; index < count; ++index) {
+      for (size_t colour = 0; colour < tables.size(); ++colour)
+        palette_.colours[index][colour] = tables[colour][index] >> (is_deep ? 0 : 8);
+    }
   }
 
   PixelFormat choose_pixels() const {
     if (photometric_ == PHOTOMETRIC_PALETTE)
-      return pixel_format(true, has_deep_palette() ? 2 : 1);
+      return palette_.pixels();
     return pixel_format(photometric_ == PHOTOMETRIC_RGB,
                         is_unsigned() && bits_ <= 16 ? (bits_ + 7) / 8 : sizeof(float));
   }
@@ -154,10 +161,8 @@ class TiffReader : public RowReader {
       return bits_ == 16 ? load<uint16_t>(row, index) : load_bits(row, index, bits_);
     };
     if (photometric_ == PHOTOMETRIC_PALETTE) {
-      const int shift = info_.format.line.sample_bytes() == 1 ? 8 : 0;
-      fill_row(info_.format.line, out, [&](size_t x, size_t colour) {
-        return palette_[colour][count(rows_[0], x * step_)] >> shift;
-      });
+      palette_.fill(file_, info_.format.line, out,
+                    [&](size_t x) { return count(rows_[0], x * step_); });
       return;
     }
     const unsigned highest = (1U << bits_) - 1;
@@ -186,7 +191,7 @@ class TiffReader : public RowReader {
   uint16_t type_;
   uint16_t photometric_;
   uint16_t compression_;
-  std::array<std::span<const uint16_t>, 3> palette_;
+  Palette palette_;
   // Samples from one pixel to the next in a plane.
   size_t step_ = 1;
   std::vector<std::unique_ptr<TiffPlane>> planes_;

@@ -142,7 +142,6 @@ class TiffWriter : public RowWriter {
   }
 
   void fill(Directory& directory, const StripIndex& index) const {
-    constexpr double inch_um = 25400;
     directory.add_long(TIFFTAG_IMAGEWIDTH, line_.width);
     directory.add_long(TIFFTAG_IMAGELENGTH, index.rows);
     directory.add_shorts(TIFFTAG_BITSPERSAMPLE, 8 * line_.sample_bytes(), line_.colours());
@@ -156,8 +155,8 @@ class TiffWriter : public RowWriter {
     directory.add_shorts(TIFFTAG_SAMPLESPERPIXEL, line_.colours());
     directory.add_long(TIFFTAG_ROWSPERSTRIP, std::min(index.rows_per_strip, index.rows));
     directory.add_table(TIFFTAG_STRIPBYTECOUNTS, index.count, index.sizes_at, index.lone.bytes);
-    directory.add_rational(TIFFTAG_XRESOLUTION, spacing_ ? inch_um / spacing_->across_um : 1);
-    directory.add_rational(TIFFTAG_YRESOLUTION, spacing_ ? inch_um / spacing_->along_um : 1);
+    directory.add_rational(TIFFTAG_XRESOLUTION, spacing_ ? um_per_inch / spacing_->across_um : 1);
+    directory.add_rational(TIFFTAG_YRESOLUTION, spacing_ ? um_per_inch / spacing_->along_um : 1);
     directory.add_shorts(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
     directory.add_shorts(TIFFTAG_RESOLUTIONUNIT, spacing_ ? RESUNIT_INCH : RESUNIT_NONE);
     directory.add_text(TIFFTAG_SOFTWARE, PACKAGE " " PACKAGE_VERSION);

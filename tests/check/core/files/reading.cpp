@@ -2,6 +2,7 @@
 // Text tables and PNM, written out by hand. tests/pipelines/test_linefilesrc.py has the TIFF and
 // PNG files of other programs.
 #include "core/files/file.h"
+#include "core/files/upright.h"
 #include "core/text.h"
 #include "tests/check/core/files/read_back.h"
 #include "tests/check/support/suite.h"
@@ -21,6 +22,22 @@ void expect_rows(std::string_view content, const Rows& expected, TableOptions op
   const std::string error = thrown_by([&] { rows = read_all(*open_text(content, options)); });
   fail_unless(rows == expected, "Misread: %s %s", std::string(content).c_str(), error.c_str());
 }
+
+// Two rows, "abc" and "def", which it gives only in turn.
+class LetterReader : public RowReader {
+ public:
+  explicit LetterReader(unsigned orientation) {
+    info_ = {.format = {{PixelFormat::gray8, 3}}, .height = 2, .orientation = orientation};
+  }
+
+  void read_row(size_t y, std::span<std::byte> out) override {
+    fail_unless(y == next_++);
+    std::ranges::copy(bytes_of(y == 0 ? "abc" : "def"), out.begin());
+  }
+
+ private:
+  size_t next_ = 0;
+};
 
 std::string refusal(std::string_view content) {
   return thrown_by([&] { read_all(*open_text(content)); });
@@ -175,7 +192,7 @@ GST_START_TEST(a_fault_in_a_table_is_named_and_never_skipped) {
                   "\"x\" in line 4");
   assert_contains(refusal("Only words\n"), "no table of numbers");
   assert_contains(refusal("Made in 1985, 1986 and later\n"), "no table of numbers");
-  assert_contains(refusal("\xFF\xD8\xFF\xE0\0\x10JFIF"sv), "not a TIFF, PNG or PNM picture");
+  assert_contains(refusal("GIF89a\1\0\1\0"sv), "not a TIFF, PNG, BMP, JPEG or PNM picture");
   assert_contains(refusal(""), "\"input\" is empty");
 }
 GST_END_TEST
@@ -204,6 +221,27 @@ GST_START_TEST(pnm_with_impossible_sizes_is_refused) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_picture_is_turned_in_bands_of_any_size) {
+  const InputFile file(bytes_of("unused"), "input");
+  unsigned orientation = 0;
+  for (const std::string_view expected : {"abc/def/", "cba/fed/", "fed/cba/", "def/abc/",
+                                          "ad/be/cf/", "da/eb/fc/", "fc/eb/da/", "cf/be/ad/"}) {
+    ++orientation;
+    for (const size_t band_bytes : {1, 4, 6}) {
+      const auto reader = open_upright(
+          file, [&] { return std::make_unique<LetterReader>(orientation); }, band_bytes);
+      std::string rows;
+      std::string row(reader->info().format.line.width, ' ');
+      for (size_t y = 0; y < reader->info().height; ++y) {
+        reader->read_row(y, std::as_writable_bytes(std::span(row)));
+        rows += row + '/';
+      }
+      fail_unless(rows == expected, "Orientation %u gives %s", orientation, rows.c_str());
+    }
+  }
+}
+GST_END_TEST
+
 LINESCAN_SUITE(reading) {
   tcase_add_test(tests, tables_in_every_dialect_give_the_same_values);
   tcase_add_test(tests, whole_numbers_within_16_bits_are_gray16);
@@ -213,4 +251,5 @@ LINESCAN_SUITE(reading) {
   tcase_add_test(tests, a_fault_in_a_table_is_named_and_never_skipped);
   tcase_add_test(tests, pnm_keeps_its_counts);
   tcase_add_test(tests, pnm_with_impossible_sizes_is_refused);
+  tcase_add_test(tests, a_picture_is_turned_in_bands_of_any_size);
 }

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Which of a TIFF's pictures to read, and what its tags say of the way it is to be seen.
+#pragma once
+
+#include "core/files/formats.h"
+#include "core/files/tiff/tiff_planes.h"
+
+namespace linescan {
+
+// Returns the offset of the first directory that is not a preview or a mask. Warns of the rest.
+uint64_t find_tiff_picture(InputFile& file, PictureInfo& info);
+
+// Sets the orientation and the resolution, and warns of slices and bands that are not read.
+void read_tiff_layout(const TiffHandle& tiff, size_t colours, PictureInfo& info);
+
+}  // namespace linescan

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Turns a picture the way that its orientation says it is to be seen.
+#pragma once
+
+#include <functional>
+
+#include "core/files/formats.h"
+
+namespace linescan {
+
+using RowReaderFactory = std::function<std::unique_ptr<RowReader>()>;
+
+// Holds a band of the turned picture at a time, and has the file opened anew for each band that
+// needs earlier rows. A picture that is upright already is read directly.
+std::unique_ptr<RowReader> open_upright(const InputFile& file, const RowReaderFactory& open,
+                                        size_t band_bytes = size_t{256} << 20);
+
+}  // namespace linescan
