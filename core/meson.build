@@ -1,5 +1,5 @@
 core_sources = files('clock_follower.cpp', 'description.cpp', 'display_clock.cpp', 'host.cpp',
-  'lines.cpp', 'nonlinearity.cpp', 'stream_info.cpp', 'text.cpp')
+  'lines.cpp', 'nonlinearity.cpp', 'start_time.cpp', 'stream_info.cpp', 'text.cpp')
 # Pixel loops, which need -O3 to vectorise, and their ORC programs.
 kernel_sources = []
 orc_sources = []

@@ -41,9 +41,19 @@ void LiveTiming::stamp(LineRecord& record, std::chrono::steady_clock::time_point
   // In this order, a delay between the two readings makes the line seem late, which does no harm.
   const std::chrono::nanoseconds age = std::chrono::steady_clock::now() - arrival;
   const auto now_ns = static_cast<int64_t>(gst_clock_get_time(clock_.get()));
+  const int64_t unix_ns = 1000 * g_get_real_time();
   const auto base_ns = static_cast<int64_t>(gst_element_get_base_time(element()));
   follow_running_time(now_ns - base_ns);
   follower_.stamp(record, now_ns - age.count(), base_ns - segment_start_ns_);
+  unix_offset_ns_ = unix_ns - now_ns + follower_.offset_ns();
+}
+
+void LiveTiming::add_unix_time(GstBuffer* buffer, const LineRecord& first_row) const {
+  if (unix_offset_ns_ && first_row.device_time_ns != unknown_time) {
+    gst_buffer_add_reference_timestamp_meta(buffer, unix_reference_.get(),
+                                            first_row.device_time_ns + *unix_offset_ns_,
+                                            GST_CLOCK_TIME_NONE);
+  }
 }
 
 }  // namespace linescan

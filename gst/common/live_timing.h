@@ -19,6 +19,8 @@ class LiveTiming {
   // Turns the record's pts_ns and duration_ns from the device's time into the stream's. It waits
   // while the pipeline is paused, since only the end of a pause settles the running time.
   void stamp(LineRecord& record, std::chrono::steady_clock::time_point arrival);
+  // Gives the buffer the wall-clock time at which the exposure of its first row began.
+  void add_unix_time(GstBuffer* buffer, const LineRecord& first_row) const;
 
  private:
   GstElement* element() const { return GST_ELEMENT_CAST(source_); }
@@ -31,6 +33,9 @@ class LiveTiming {
   int64_t last_running_ns_ = 0;
   // The timestamp of running time 0.
   int64_t segment_start_ns_ = 0;
+  // Unix time less the device's.
+  std::optional<int64_t> unix_offset_ns_;
+  CapsPtr unix_reference_{gst_caps_new_empty_simple("timestamp/x-unix")};
 };
 
 }  // namespace linescan

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/start_time.h"
+
 namespace linescan {
 namespace {
 
@@ -30,6 +32,9 @@ void Source::start() {
   losses_.emplace(Tally::of_lost_lines(*this, setup.loss_advice));
   position_ = {.next_line = 0};
   gst_base_src_set_live(base(), setup.is_live);
+  if (setup.is_live)
+    set_start_time_to_now(setup.format.stream.description);
+  opened_us_ = g_get_monotonic_time();
 
   const std::lock_guard lock(mutex_);
   setup_ = std::move(setup);
@@ -114,6 +119,19 @@ bool Source::do_seek(GstSegment* segment) {
   return true;
 }
 
+// The caps went out in PAUSED. New ones make every filter set itself up again, which only a start
+// time that is out of date is worth.
+void Source::begin_live_scan() {
+  if (g_get_monotonic_time() - opened_us_ > G_USEC_PER_SEC) {
+    {
+      const std::lock_guard lock(mutex_);
+      set_start_time_to_now(setup_->format.stream.description);
+    }
+    output_.set_format(setup_->format);
+  }
+  position_.live_timing.emplace(base());
+}
+
 // A longer exposure makes the lines later than the pipeline was told.
 void Source::follow_latency(const LineRecord& record) {
   const double exposure_us =
@@ -139,7 +157,7 @@ GstFlowReturn Source::read_rows() {
     output_.keep_row();
   }
   if (setup_->is_live && !position_.live_timing)
-    position_.live_timing.emplace(base());
+    begin_live_scan();
 
   while (!output_.is_full()) {
     const Lines row = output_.next_row();
@@ -221,7 +239,10 @@ GstFlowReturn Source::create(GstBuffer** buffer) {
   if (output_.records().empty())
     return end_stream();
   count_delivered(output_.records().size());
+  const LineRecord first_row = output_.records().front();
   output_.end_block({});
+  if (position_.live_timing)
+    position_.live_timing->add_unix_time(finished_.get(), first_row);
   *buffer = finished_.release();
   return GST_FLOW_OK;
 }

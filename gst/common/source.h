@@ -74,6 +74,7 @@ class Source : public Element {
 
   GstFlowReturn create(GstBuffer** buffer);
   GstFlowReturn read_rows();
+  void begin_live_scan();
   void follow_latency(const LineRecord& record);
   void count_delivered(size_t rows);
   void fail();
@@ -87,6 +88,7 @@ class Source : public Element {
   EventPtr asked_end_;
 
   Position position_;
+  int64_t opened_us_ = 0;
   // Its block outlasts a flush, so that the rows are not lost.
   LineOutput output_;
   BufferPtr finished_;

@@ -59,6 +59,8 @@ class ScanSource : public Source {
     std::unique_ptr<Device> device = open_device(settings_.device, settings_.options, warn_);
     const StreamInfo stream(device->configure(settings_.request));
     saturation_ = stream.saturation();
+    stream_ = stream;
+    warn_of_stray_properties(*this, settings_, stream_);
     SourceSetup setup{.format = {stream, settings_.lines_per_buffer},
                       .is_live = device->is_live(),
                       .line_latency_ns = line_latency_ns(stream),
@@ -121,6 +123,7 @@ class ScanSource : public Source {
     if (!store_.refresh(latest_))
       return;
     const ScanSettings old = std::exchange(settings_, latest_);
+    warn_of_stray_properties(*this, settings_, stream_);
     if (settings_.exposures() != old.exposures()) {
       try_change(warn_, [&] { device_->set_exposure(settings_.exposures()); });
       steered_us_.reset();
@@ -142,6 +145,7 @@ class ScanSource : public Source {
   SettingsStore<ScanSettings> store_{get()};
   ScanSettings settings_;
   ScanSettings latest_;
+  StreamFormat stream_;
   double saturation_ = 0;
 
   // Guards this group against trigger(). The settings' lock and the device's own come after it.

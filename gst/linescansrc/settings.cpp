@@ -2,6 +2,8 @@
 #include "gst/linescansrc/settings.h"
 
 #include "core/lines.h"
+#include "core/text.h"
+#include "gst/common/owners.h"
 #include "gst/common/properties.h"
 
 namespace linescan {
@@ -215,7 +217,59 @@ void add_link_properties(ScanProperties& properties) {
                  SETTING(options.sim.fail_after), 0, UINT64_MAX);
 }
 
+// The properties whose names begin with `prefix` are only for `purpose`.
+struct Scope {
+  std::string_view prefix;
+  const char* purpose;
+  bool applies;
+};
+
+// A request that a device cannot meet is not listed here: configure() refuses it.
+std::vector<Scope> scopes_of(const ScanSettings& settings, const StreamFormat& stream) {
+  const std::string_view kind = kind_of_device(settings.device).name;
+  const Description& description = stream.description;
+  const bool is_live = settings.options.sim.is_live;
+  return {
+      {"sim-", "device=sim", kind == "sim"},
+      {"sts-", "device=sts", kind == "sts"},
+      {"sim-buffer-lines", "is-live=true", is_live},
+      {"sim-clock-error", "is-live=true", is_live},
+      {"exposure-time-", "a colour sensor; a grey one has exposure-time", stream.line.is_colour()},
+      {"dies", "a sensor of several dies", description.get(field::die_width).has_value()},
+      {"anti-blooming", "sensor=ccd181", kind != "sts"},
+      {"encoder-pitch", "a device with an encoder input",
+       description.get(field::encoder_pitch).has_value()},
+      {"encoder-divider", "trigger=encoder", settings.request.trigger == Trigger::encoder}};
+}
+
+bool has_default_value(GObject* object, GParamSpec* spec) {
+  GValue value = G_VALUE_INIT;
+  g_object_get_property(object, spec->name, &value);
+  const bool is_default = g_param_value_defaults(spec, &value);
+  g_value_unset(&value);
+  return is_default;
+}
+
 }  // namespace
+
+void warn_of_stray_properties(Element& source, const ScanSettings& settings,
+                              const StreamFormat& stream) {
+  GObject* const object = G_OBJECT(source.get());
+  guint count = 0;
+  const std::unique_ptr<GParamSpec*, Releaser<g_free>> specs(
+      g_object_class_list_properties(G_OBJECT_GET_CLASS(object), &count));
+  for (const Scope& scope : scopes_of(settings, stream)) {
+    for (GParamSpec* const spec : std::span(specs.get(), count)) {
+      const std::string_view name = spec->name;
+      if (!scope.applies && name.starts_with(scope.prefix) && !has_default_value(object, spec)) {
+        source.warn_once(
+            text("The property \"", name,
+                 "\" does not apply here, so leave it unset. It is only for ", scope.purpose, "."),
+            name);
+      }
+    }
+  }
+}
 
 void install_scan_properties(gpointer element_class) {
   ScanProperties properties(element_class);

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <string>
 
+#include "gst/common/element.h"
 #include "hal/device_kinds.h"
 
 namespace linescan {
@@ -32,5 +33,8 @@ struct ScanSettings {
 };
 
 void install_scan_properties(gpointer element_class);
+// Warns, once in a run, of each property that is set although it is not for this device or sensor.
+void warn_of_stray_properties(Element& source, const ScanSettings& settings,
+                              const StreamFormat& stream);
 
 }  // namespace linescan

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The simulated sensors, from a picture to a corrected scan of it."""
+import os
+import re
+import struct
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -82,6 +86,44 @@ def test_lines_before_a_failure_reach_a_stream_file():
     refusal("linescansrc sim-fail-after=100 ! linestreamenc ! filesink location=scan.lscan")
     launch("filesrc location=scan.lscan ! linestreamdec ! linefilesink location=scan.tif")
     assert tifffile.imread("scan.tif").shape == (100, 1024)
+
+
+def test_a_live_scan_is_dated_in_every_file():
+    before = datetime.now(timezone.utc).replace(microsecond=0)
+    branches = "".join(f"t. ! queue ! linefilesink location=scan.{kind} "
+                       for kind in ("tif", "png", "csv"))
+    launch(f"linescansrc is-live=true num-lines=2 ! tee name=t {branches} t. ! queue ! "
+           "linestreamenc ! filesink location=scan.lscan", env={**os.environ, "TZ": "IST-5:30"})
+    stated, = {re.search(rb'linescan-start-time="(.*?)"', path.read_bytes())[1].decode()
+               for path in map(Path, ["scan.tif", "scan.png", "scan.csv", "scan.lscan"])}
+    start = datetime.fromisoformat(stated)
+    assert before <= start <= datetime.now(timezone.utc)
+    assert start.utcoffset() == timedelta(hours=5, minutes=30)
+    with tifffile.TiffFile("scan.tif") as tiff:
+        assert tiff.pages[0].tags["DateTime"].value == f"{start:%Y:%m:%d %H:%M:%S}"
+    chunk = b"\0\0\0\7tIME" + struct.pack(">H5B", *start.utctimetuple()[:6])
+    assert chunk in Path("scan.png").read_bytes()
+    Image.open("scan.png").verify()
+
+
+def test_a_reference_may_have_another_date():
+    launch("linescansrc is-live=true sim-buffer-lines=64 sim-scene=dark num-lines=64 ! "
+           "linefilesink location=dark.tif")
+    dark = Path("dark.tif")
+    dark.write_bytes(re.sub(rb'(?<=start-time=")\d{4}', b"2000", dark.read_bytes()))
+    assert "WARNING" not in launch(
+        "linescansrc is-live=true num-lines=2 ! linedarkflat dark=dark.tif ! fakesink")
+
+
+@pytest.mark.parametrize("stray, with_it", [
+    ("exposure-time-red=2000", "sensor=kli-8023"), ("dies=2", "sensor=amis-721250"),
+    ("encoder-divider=2", "trigger=encoder"), ("sim-buffer-lines=9", "is-live=true"),
+    ("sts-averages=4", None), ("sts-raw=true", None)])
+def test_a_property_that_does_not_apply_gives_a_warning(stray, with_it):
+    printed = launch(f"linescansrc {stray} num-lines=2 ! fakesink")
+    assert printed.count("WARNING") == 1 and f'"{stray.split("=")[0]}" does not apply' in printed
+    if with_it:
+        assert "WARNING" not in launch(f"linescansrc {stray} {with_it} num-lines=2 ! fakesink")
 
 
 def test_a_width_of_one():

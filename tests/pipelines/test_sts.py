@@ -52,6 +52,13 @@ def test_pyusb_talks_to_the_emulated_device(check):
     run_client("sts_pyusb", check, "sts")
 
 
+def test_properties_of_other_devices_give_warnings():
+    output = record("num-lines=1 sim-scene=dark sim-seed=2 exposure-time-green=50 dies=2 "
+                    "anti-blooming=false encoder-pitch=3 sts-averages=2 is-live=true")
+    assert sorted(re.findall(r'"([a-z-]+)" does not apply', output)) == [
+        "anti-blooming", "dies", "encoder-pitch", "exposure-time-green", "sim-scene", "sim-seed"]
+
+
 def test_spectra_arrive_with_their_records():
     output = record("num-lines=4 exposure-time=1234.4", "--scene=count --temperature=31.25")
     assert np.array_equal(levels(), counted(range(4)))

@@ -11,6 +11,7 @@
 #include "core/files/deflater.h"
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
+#include "core/start_time.h"
 
 namespace linescan {
 namespace {
@@ -44,6 +45,7 @@ class PngWriter : public RowWriter {
         line_(format.line),
         description_(format.description),
         spacing_(pixel_spacing(StreamInfo(format))),
+        start_(start_time_of(format.description)),
         row_(packed_bytes(line_)),
         row_above_(row_.size()) {
     if (!description_.empty())
@@ -120,6 +122,14 @@ class PngWriter : public RowWriter {
       append_big_endian(per_metre, std::lround(1e6 / spacing_->along_um), 4);
       append_chunk(out, "pHYs", bytes_of(per_metre + '\1'));
     }
+    if (start_) {
+      const CivilTime& utc = start_->utc;
+      std::string time;
+      append_big_endian(time, utc.year, 2);
+      for (const int part : {utc.month, utc.day, utc.hour, utc.minute, utc.second})
+        time += static_cast<char>(part);
+      append_chunk(out, "tIME", bytes_of(time));
+    }
     if (text_bytes_ > 0) {
       std::string stored = to_stored_text(description_, line_.width);
       stored.resize(text_bytes_, ' ');
@@ -132,6 +142,7 @@ class PngWriter : public RowWriter {
   LineFormat line_;
   Description description_;
   std::optional<PixelSpacing> spacing_;
+  std::optional<StartTime> start_;
   size_t text_bytes_ = 0;
   Deflater deflater_;
   std::vector<std::byte> row_;

@@ -10,18 +10,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 
 #include "core/bytes.h"
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_strips.h"
+#include "core/start_time.h"
 
 namespace linescan {
 namespace {
 
 constexpr size_t header_bytes = 16;
 // All of a BigTIFF directory but the description's text.
-constexpr size_t directory_bytes = 576;
+constexpr size_t directory_bytes = 616;
 // Bounds what the strips hold in memory for a caller that never flushes.
 constexpr uint64_t max_uncommitted_bytes = uint64_t{256} << 20;
 
@@ -102,6 +104,14 @@ class Directory {
   std::vector<Entry> entries_;
 };
 
+std::string to_tiff_time(const CivilTime& time) {
+  std::array<char, 72> digits{};
+  const int length =
+      std::snprintf(digits.data(), digits.size(), "%04d:%02d:%02d %02d:%02d:%02d", time.year,
+                    time.month, time.day, time.hour, time.minute, time.second);
+  return {digits.data(), static_cast<size_t>(length)};
+}
+
 class TiffWriter : public RowWriter {
  public:
   TiffWriter(OutputFile& file, const StreamFormat& format, Compression compression)
@@ -160,6 +170,8 @@ class TiffWriter : public RowWriter {
     directory.add_shorts(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
     directory.add_shorts(TIFFTAG_RESOLUTIONUNIT, spacing_ ? RESUNIT_INCH : RESUNIT_NONE);
     directory.add_text(TIFFTAG_SOFTWARE, PACKAGE " " PACKAGE_VERSION);
+    if (const auto start = start_time_of(description_))
+      directory.add_text(TIFFTAG_DATETIME, to_tiff_time(start->local));
     if (line_.is_float())
       directory.add_shorts(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP, line_.colours());
     else if (is_compressed_)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gst/app/gstappsink.h>
 
+#include "core/start_time.h"
 #include "core/text.h"
 #include "gst/common/caps.h"
 #include "gst/common/line_buffer.h"
@@ -303,6 +304,27 @@ GST_START_TEST(timestamps_rise_through_a_flush_and_a_new_clock) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_live_scan_is_dated_from_when_it_plays) {
+  fail_if(Pipeline("").pull().format.stream.description.get(field::start_time));
+  Pipeline pipeline("is-live=true");
+  pipeline.set_state(GST_STATE_READY);
+  pipeline.set_state(GST_STATE_PAUSED);
+  g_usleep(1'100'000);
+  Description before;
+  set_start_time_to_now(before);
+  const GstClockTime before_ns = 1000 * g_get_real_time();
+  pipeline.set_state(GST_STATE_PLAYING);
+  const Block block = pipeline.pull();
+  fail_unless(block.format.stream.description.get(field::start_time) >=
+              before.get(field::start_time));
+  const auto* const meta = gst_buffer_get_reference_timestamp_meta(
+      block.buffer.get(), CapsPtr(gst_caps_from_string("timestamp/x-unix")).get());
+  fail_unless(meta != nullptr);
+  ck_assert_uint_ge(meta->timestamp, before_ns);
+  ck_assert_uint_le(meta->timestamp, 1000 * g_get_real_time());
+}
+GST_END_TEST
+
 GST_START_TEST(a_failure_is_told_although_nobody_reads) {
   // The last is a muxer that waits for its other input.
   for (const auto& [between, sink] :
@@ -430,6 +452,7 @@ LINESCAN_SUITE(linescansrc) {
   tcase_add_test(tests, a_pause_loses_lines_but_time_goes_on);
   tcase_add_test(tests, timestamps_follow_the_pipeline_and_records_the_device);
   tcase_add_test(tests, timestamps_rise_through_a_flush_and_a_new_clock);
+  tcase_add_test(tests, a_live_scan_is_dated_from_when_it_plays);
   tcase_add_test(tests, a_failure_is_told_although_nobody_reads);
   tcase_add_test(tests, eos_from_a_slow_reader_does_not_wait_for_it);
   tcase_add_test(tests, a_number_of_lines_has_a_duration);
