@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Calibrates, scans, and reads each frame's rows with their records.
+// Calibrates, scans into scan.tif, and reads each frame's rows with their records.
 //
 //   c++ scan.cpp -o scan $(pkg-config --cflags --libs gstreamer-{linescan,app,video}-1.0)
 //   ./scan sensor=kli-8023
+//   ./scan is-live=true num-lines=-1    # until Ctrl-C
 //
 // The arguments are properties of linescansrc. With a real device, cover the lens for the dark
 // reference and show it a white sheet for the flat one, in place of setting sim-scene.
@@ -10,12 +11,16 @@
 #include <gst/linescan/linescan.h>
 #include <gst/video/video.h>
 
+#include <atomic>
+#include <csignal>
 #include <cstdio>
 #include <memory>
 #include <stdexcept>
 #include <string>
 
 namespace {
+
+std::atomic<bool> is_interrupted{false};
 
 struct Release {
   void operator()(GstBus* bus) const { gst_object_unref(bus); }
@@ -48,6 +53,8 @@ class Pipeline {
   Owned<GstElement> element(const char* name) const {
     return Owned<GstElement>(gst_bin_get_by_name(GST_BIN(pipeline_.get()), name));
   }
+
+  void send_eos() const { gst_element_send_event(pipeline_.get(), gst_event_new_eos()); }
 
   // Whether the stream ends within that time. Throws if it fails.
   bool ends_within(GstClockTime timeout) const {
@@ -91,23 +98,30 @@ void print_rows(GstSample* sample) {
   gst_video_frame_unmap(&frame);
 }
 
-void scan(const std::string& source) {
+void scan(const std::string& settings) {
   const auto record = [&](const std::string& scene) {
-    Pipeline(source + " num-lines=64 sim-scene=" + scene + " ! linefilesink location=" + scene +
-             ".tif")
+    Pipeline("linescansrc" + settings + " num-lines=64 sim-scene=" + scene +
+             " ! linefilesink location=" + scene + ".tif")
         .ends_within(GST_CLOCK_TIME_NONE);
   };
   record("dark");
   record("white");
 
-  const Pipeline pipeline(source +
-                          " num-lines=300 ! linedarkflat dark=dark.tif flat=white.tif"
-                          " ! linecisstitch ! linergbalign ! lineassemble height=128"
-                          " ! appsink name=frames sync=false max-buffers=4");
+  // With drop=true a slow reader misses frames, and does not hold up the recording.
+  const Pipeline pipeline(
+      "linescansrc num-lines=300" + settings +
+      " ! linedarkflat dark=dark.tif flat=white.tif ! linecisstitch"
+      " ! linergbalign ! lineassemble height=128 ! tee name=split"
+      " split. ! queue ! linefilesink location=scan.tif"
+      " split. ! queue ! appsink name=frames sync=false max-buffers=4 drop=true");
+  (void)std::signal(SIGINT, [](int) { is_interrupted = true; });
   const Owned<GstElement> sink = pipeline.element("frames");
   std::puts("line,device_time_ns,exposure_us,mean");
   // appsink tells nothing of errors, so look at the bus whenever no frame comes.
   while (true) {
+    // To stop early, send EOS and read on: it reaches the bus only after the last frame.
+    if (is_interrupted.exchange(false))
+      pipeline.send_eos();
     const Owned<GstSample> sample(
         gst_app_sink_try_pull_sample(GST_APP_SINK(sink.get()), GST_SECOND / 10));
     if (sample)
@@ -122,10 +136,10 @@ void scan(const std::string& source) {
 int main(int argc, char** argv) {
   gst_init(&argc, &argv);
   try {
-    std::string source = "linescansrc";
+    std::string settings;
     for (int i = 1; i < argc; ++i)
-      source.append(" ").append(argv[i]);
-    scan(source);
+      settings.append(" ").append(argv[i]);
+    scan(settings);
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

@@ -1,12 +1,14 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Calibrates, scans, and reads each frame as a NumPy array with its rows' records.
+"""Calibrates, scans into scan.tif, and reads each frame as a NumPy array with its rows' records.
 
     ./scan.py sensor=kli-8023
+    ./scan.py is-live=true num-lines=-1    # until Ctrl-C
 
 The arguments are properties of linescansrc. With a real device, cover the lens for the dark
 reference and show it a white sheet for the flat one, in place of setting sim-scene.
 """
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,16 +61,22 @@ def to_frame(sample: Any) -> Frame:
     return pixels[real], [records[row] for row in real]
 
 
-def scan(source: str) -> Iterator[Frame]:
+def scan(settings: str) -> Iterator[Frame]:
     for scene in "dark", "white":
-        with playing(f"{source} num-lines=64 sim-scene={scene} "
+        with playing(f"linescansrc {settings} num-lines=64 sim-scene={scene} "
                      f"! linefilesink location={scene}.tif") as pipeline:
             ends_within(pipeline, Gst.CLOCK_TIME_NONE)
 
-    with playing(f"{source} num-lines=300 ! linedarkflat dark=dark.tif flat=white.tif "
-                 "! linecisstitch ! linergbalign ! lineassemble height=128 "
-                 "! appsink name=frames sync=false max-buffers=4") as pipeline:
+    # With drop=true a slow reader misses frames, and does not hold up the recording.
+    with playing(f"linescansrc num-lines=300 {settings} "
+                 "! linedarkflat dark=dark.tif flat=white.tif ! linecisstitch ! linergbalign "
+                 "! lineassemble height=128 ! tee name=split "
+                 "split. ! queue ! linefilesink location=scan.tif "
+                 "split. ! queue ! appsink name=frames sync=false max-buffers=4 drop=true"
+                 ) as pipeline:
         sink = pipeline.get_by_name("frames")
+        # To stop early, send EOS and read on: it reaches the bus only after the last frame.
+        signal.signal(signal.SIGINT, lambda *_: pipeline.send_event(Gst.Event.new_eos()))
         # appsink tells nothing of errors, so look at the bus whenever no frame comes.
         while True:
             if sample := sink.emit("try-pull-sample", Gst.SECOND // 10):
@@ -81,7 +89,7 @@ def main() -> None:
     Gst.init(None)
     print("line,device_time_ns,exposure_us,mean")
     try:
-        for pixels, records in scan(" ".join(["linescansrc", *sys.argv[1:]])):
+        for pixels, records in scan(" ".join(sys.argv[1:])):
             colour = pixels.shape[2] // 2  # grey, or green
             for record, mean in zip(records, pixels[:, :, colour].mean(axis=1)):
                 print(f"{record.line_number},{record.device_time},"

@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The examples, and the public library as Python sees it."""
 import os
+import signal
+import subprocess
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -57,9 +61,12 @@ pipeline.set_state(Gst.State.NULL)
 """
 
 
+def with_library():
+    return {**os.environ, "GI_TYPELIB_PATH": str(LIBRARY), "LD_LIBRARY_PATH": str(LIBRARY)}
+
+
 def run_with_library(arguments):
-    return run(arguments, env={**os.environ, "GI_TYPELIB_PATH": str(LIBRARY),
-                               "LD_LIBRARY_PATH": str(LIBRARY)})
+    return run(arguments, env=with_library())
 
 
 @pytest.mark.parametrize("settings", ["sensor=elis-1024", "sensor=kli-8023 width=301"])
@@ -78,6 +85,26 @@ def test_an_example_reads_what_a_launch_line_stores(example, settings):
     assert mean == pytest.approx(levels.mean(axis=1), abs=0.051)
     assert (np.diff(line) == 1).all() and (np.diff(time_ns) > 0).all()
     assert exposure_us == pytest.approx(2000, rel=0.01)
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_a_stalled_example_records_every_line_and_stops(example):
+    settings = "is-live=true num-lines=-1 width=64 line-rate=4000 resolution=128"
+    with subprocess.Popen([*example, *settings.split(), "sim-buffer-lines=1000000"], text=True,
+                          stdout=subprocess.PIPE, env=with_library()) as process:
+        try:
+            # Nobody reads the pipe, which is full after some 2500 rows.
+            scan, deadline = Path("scan.tif"), time.monotonic() + 120
+            while not scan.exists() or scan.stat().st_size < 6000 * 128:
+                assert process.poll() is None and time.monotonic() < deadline
+                time.sleep(0.05)
+            process.send_signal(signal.SIGINT)
+            printed = process.communicate(timeout=120)[0]
+        finally:
+            process.kill()
+    assert process.returncode == 0
+    lines = np.loadtxt(printed.splitlines(), delimiter=",", skiprows=1, usecols=0)
+    assert len(lines) < lines[-1] + 1 == len(tifffile.imread(scan))
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
