@@ -74,4 +74,8 @@ void check_picture_path(const std::string& path);
 std::unique_ptr<PictureWriter> create_picture(const std::string& path, const StreamFormat& format,
                                               Compression compression = Compression::none);
 
+// Writes a whole picture beside `path`, and then gives it that name: a failure leaves an earlier
+// file as it was.
+void replace_picture(const std::string& path, const StreamFormat& format, const ConstLines& lines);
+
 }  // namespace linescan

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <filesystem>
 #include <optional>
 #include <utility>
 
@@ -158,6 +159,42 @@ std::unique_ptr<PictureWriter> create_picture(const std::string& path, const Str
                 "Write a .tif or .csv file, or put linelevels first for a picture to look at.");
   }
   return std::make_unique<FileWriter>(path, format, compression);
+}
+
+void replace_picture(const std::string& path, const StreamFormat& format, const ConstLines& lines) {
+  namespace fs = std::filesystem;
+  const auto write = [&](const std::unique_ptr<PictureWriter>& writer) {
+    writer->write(lines);
+    writer->close();
+  };
+  const std::unique_ptr<PictureWriter> direct = create_picture(path, format);
+  std::error_code failure;
+  const fs::file_status earlier = fs::status(path, failure);
+  // A device holds nothing to lose, and must keep its name.
+  if (fs::exists(earlier) && !fs::is_regular_file(earlier))
+    return write(direct);
+
+  // A symbolic link stays one, and a file that is being recorded is refused.
+  std::optional<OutputFile> held;
+  const bool exists = fs::exists(earlier);
+  if (exists)
+    held.emplace(path, OutputFile::Content::keep);
+  const std::string target = exists ? fs::canonical(path, failure).string() : path;
+  const std::string draft = text(target, '.', hex(g_random_int(), 8), extension_of(path));
+  try {
+    write(create_picture(draft, format));
+    if (exists)
+      fs::permissions(draft, earlier.permissions(), failure);
+    fs::rename(draft, target, failure);
+    if (failure) {
+      throw Error(Error::Kind::write,
+                  text("Cannot replace \"", path, "\": ", failure.message(), "."),
+                  "Give the output another name.");
+    }
+  } catch (...) {
+    fs::remove(draft, failure);
+    throw;
+  }
 }
 
 }  // namespace linescan
