@@ -24,6 +24,9 @@ struct Field {
 // Lengths are micrometres in the sensor's plane; levels are counts as they appear in the stream.
 namespace field {
 inline constexpr Field<std::string> sensor{"sensor"};
+inline constexpr Field<std::string> serial{"serial"};
+// An STS's spectra are "raw" or "corrected".
+inline constexpr Field<std::string> sts_spectrum{"sts-spectrum"};
 inline constexpr Field<std::string> mode{"mode"};
 inline constexpr Field<int> resolution{"resolution"};
 inline constexpr Field<int> adc_bits{"adc-bits"};
@@ -45,6 +48,8 @@ inline constexpr Field<double> encoder_pitch{"encoder-pitch"};
 // Distance between neighbouring colour rows, and the order in which forward travel meets them.
 inline constexpr Field<double> row_spacing{"row-spacing"};
 inline constexpr Field<std::string> row_order{"row-order"};
+// Pixels by which linergbalign moved the outer colours at the line's ends, as the stream started.
+inline constexpr Field<double> parallax{"parallax"};
 // Which of the sensor's active pixels is the line's first active one.
 inline constexpr Field<int> offset_x{"offset-x"};
 // With overscan: the columns that see the scene, and the optical black ones as (first, count)

@@ -79,6 +79,8 @@ class RgbAligner : public Stage {
   std::array<size_t, 3> order_{0, 1, 2};
   double delay_lines_ = 0;
   std::array<std::vector<Shift>, 3> shifts_;
+  // A change in mid-stream must not change the description.
+  double first_parallax_pixels_ = settings_.parallax_pixels;
   std::unique_ptr<DelayEstimator> estimator_;
   // Rows wait for the first estimate, so that the start of the picture is aligned too.
   bool awaits_estimate_ = false;
@@ -120,6 +122,8 @@ StageSetup RgbAligner::configure(const BlockFormat& input) {
   BlockFormat output = input;
   output.stream.description.erase(field::row_spacing, field::row_order);
   output.stream.description.add_correction(Correction::aligned);
+  if (first_parallax_pixels_ != 0)
+    output.stream.description.set(field::parallax, first_parallax_pixels_);
   const size_t held = std::max(planes_.lookahead_rows(),
                                estimator_ ? DelayEstimator::window_lines * input_.reads : 0);
   return {StageSetup::Work::process, output, held + input.height - 1.0};

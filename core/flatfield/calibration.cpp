@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/flatfield/reference_checks.h"
+#include "core/flatfield/reference_content.h"
 #include "core/statistics.h"
 #include "core/text.h"
 
@@ -24,20 +25,17 @@ class Calibrator {
   Calibrator(const StreamInfo& stream, const References& references, const DarkFlatOptions& options,
              const WarningHandler& warn)
       : stream_(stream),
+        references_(references),
         options_(options),
         warn_(warn),
         colours_(stream.line.colours()),
         dark_(references.dark.get()),
-        flat_(references.flat.get()) {}
+        flat_(references.flat.get()),
+        // The records' black levels are still in the sensor's counts behind linelevels.
+        can_track_black_(options.track_black && !stream.has(Correction::levels)) {}
 
   Calibration run() {
-    if (dark_)
-      check_reference(ReferenceKind::dark, *dark_, stream_, warn_);
-    if (flat_)
-      check_reference(ReferenceKind::flat, *flat_, stream_, warn_);
-    if ((dark_ || flat_) && stream_.is_raw_ramp())
-      warn_("The reads of a ramp cannot share one reference. Put linendro before linedarkflat.");
-
+    check_references();
     result_.dark.assign(stream_.line.width * colours_, 0);
     if (dark_)
       use_dark();
@@ -53,6 +51,29 @@ class Calibrator {
   }
 
  private:
+  // One slip often trips several rules, so the content is only judged while all else is well.
+  void check_references() {
+    const WarningHandler warn = [&](const std::string& message) {
+      result_.is_doubted = true;
+      warn_(message);
+    };
+    if (dark_)
+      check_reference(ReferenceKind::dark, *dark_, stream_, options_.saturation, warn);
+    if (flat_)
+      check_reference(ReferenceKind::flat, *flat_, stream_, options_.saturation, warn);
+    if ((dark_ || flat_) && stream_.is_raw_ramp())
+      warn("The reads of a ramp cannot share one reference. Put linendro before linedarkflat.");
+    if (result_.is_doubted)
+      return;
+    std::optional<Error> doubt;
+    if (dark_)
+      doubt = doubt_dark(references_, nullptr, stream_, options_.saturation);
+    if (flat_ && !doubt)
+      doubt = doubt_flat(references_, stream_, options_.saturation);
+    if (doubt)
+      warn(doubt->what());
+  }
+
   // A reference that was recorded behind the same correction holds what that left, and is used.
   bool is_applied(ReferenceKind kind, const Reference& reference, Correction correction) const {
     if (!stream_.has(correction) || reference.format.has(correction))
@@ -71,7 +92,7 @@ class Calibrator {
       return;
     result_.dark = dark_->mean;
     result_.subtracts_dark = true;
-    result_.tracks_black = options_.track_black && !stream_.is_offset_free();
+    result_.tracks_black = can_track_black_ && !stream_.is_offset_free();
     // A level has at most the noise of one pixel.
     for (size_t index = 0; index < unknown_black.size(); ++index)
       result_.black_anchors[index] = {dark_->black[index], dark_->rows, dark_->noise, resolution()};
@@ -81,6 +102,13 @@ class Calibrator {
   void use_optical_black() {
     if (!options_.track_black || stream_.is_offset_free())
       return;
+    if (!can_track_black_) {
+      if (!flat_ && stream_.description.get(field::black_pixels))
+        warn_(
+            "The black level cannot be taken off behind linelevels. Put linedarkflat before "
+            "linelevels.");
+      return;
+    }
     BlackLevels black = stream_.black;
     if (std::isnan(black[0]) && flat_)
       black = flat_->black;
@@ -115,8 +143,7 @@ class Calibrator {
     BlackLevels drift = unknown_black;
     for (size_t index = 0; index < drift.size(); ++index) {
       const float change = flat_->black[index] - dark_->black[index];
-      if (options_.track_black && dark_->rows > 1 &&
-          std::abs(change) > drift_errors * standard_error())
+      if (can_track_black_ && dark_->rows > 1 && std::abs(change) > drift_errors * standard_error())
         drift[index] = change;
     }
     std::vector<double> levels = spread(drift);
@@ -133,7 +160,7 @@ class Calibrator {
       return dark_at_time_of_flat();
     if (flat_->format.is_offset_free())
       return spread(unknown_black);
-    if (options_.track_black && !std::isnan(flat_->black[0]))
+    if (can_track_black_ && !std::isnan(flat_->black[0]))
       return spread(flat_->black);
     result_.response_holds_black = result_.tracks_black;
     return result_.dark;
@@ -161,7 +188,7 @@ class Calibrator {
   }
 
   void check_brightness(size_t colour) const {
-    const std::vector<double> response = active_part(result_.response, colour);
+    const std::vector<double> response = active_part(result_.response, stream_, colour);
     const size_t unlit = std::count(response.begin(), response.end(), 0.0);
     if (unlit <= most_unlit_share * response.size())
       return;
@@ -171,13 +198,6 @@ class Calibrator {
                      unlit, " of ", response.size(), " pixels."),
                 text(dark_ ? "Check that the two are not swapped, and record" : "Record",
                      " the flat from an evenly lit white target."));
-  }
-
-  std::vector<double> active_part(const std::vector<double>& levels, size_t colour) const {
-    std::vector<double> part;
-    for (size_t x = stream_.active_begin; x < stream_.active_end; ++x)
-      part.push_back(levels[x * colours_ + colour]);
-    return part;
   }
 
   void mark_listed(std::vector<bool>& defective) const {
@@ -206,12 +226,12 @@ class Calibrator {
     }
     double range = stream_.line.full_scale();
     if (has_flat) {
-      std::vector<double> response = active_part(result_.response, colour);
+      std::vector<double> response = active_part(result_.response, stream_, colour);
       mark_dead(response, range, defective);
       range = median_of(response);
     }
     if (has_dark)
-      mark_hot(active_part(dark_->mean, colour), range, defective);
+      mark_hot(active_part(dark_->mean, stream_, colour), range, defective);
   }
 
   void find_defects(size_t colour) {
@@ -228,11 +248,13 @@ class Calibrator {
   }
 
   const StreamInfo& stream_;
+  const References& references_;
   const DarkFlatOptions& options_;
   const WarningHandler& warn_;
   size_t colours_;
   const Reference* dark_;
   const Reference* flat_;
+  bool can_track_black_;
   Calibration result_;
 };
 

@@ -49,6 +49,8 @@ struct Calibration {
   std::array<LevelTracker::Anchor, unknown_black.size()> black_anchors{};
   Nonlinearity nonlinearity;
   std::vector<Repair> repairs;
+  // A reference has been warned of, so what else is wrong with the lines is no news.
+  bool is_doubted = false;
 };
 
 // Throws if a reference cannot serve.

@@ -61,7 +61,11 @@ DarkFlat::DarkFlat(const StreamFormat& stream, References references,
       warn_(std::move(warn)),
       input_(stream),
       calibration_(calibrate(input_, references_, options, warn_)),
-      watches_exposure_((references_.dark || references_.flat) && !input_.is_raw_ramp()) {
+      // In a ramp and in mode adaptive, the exposure varies by design.
+      watches_exposure_((references_.dark || references_.flat) && !input_.is_raw_ramp() &&
+                        input_.mode != Mode::adaptive) {
+  if (!calibration_.is_doubted)
+    watch_.emplace(input_, references_, calibration_, options);
   check_white_strip();
   if (options.keep_saturated && !stream.line.is_float())
     highest_valid_ = static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
@@ -178,6 +182,8 @@ void DarkFlat::apply(const ConstLines& in, const Lines& out) {
       fill_dark();
     if (lamp_moved || (black_moved && calibration_.response_holds_black))
       fill_gain();
+    if (watch_)
+      report(watch_->add(in, row, dark_, gain_));
   }
   correct(in.slice(done, in.rows() - done), out.slice(done, in.rows() - done));
   for (LineRecord& record : out.records)
@@ -192,8 +198,22 @@ void DarkFlat::check_exposure(std::span<const double> exposure_us) {
   if (references_.flat &&
       warn_of_exposure(ReferenceKind::flat, *references_.flat, exposure_us, warn_))
     watches_exposure_ = false;
+  if (!watches_exposure_)
+    watch_.reset();
   std::copy_n(exposure_us.begin(), std::min(exposure_us.size(), exposure_us_.size()),
               exposure_us_.begin());
+}
+
+void DarkFlat::finish() {
+  if (watch_)
+    report(watch_->finish());
+}
+
+void DarkFlat::report(const std::string& finding) {
+  if (finding.empty())
+    return;
+  watch_.reset();
+  warn_(finding);
 }
 
 bool DarkFlat::follow_black(const ConstLines& in, size_t row) {

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "core/flatfield/calibration.h"
+#include "core/flatfield/reference_watch.h"
 #include "core/kernels/aligned_vector.h"
 
 namespace linescan {
@@ -23,6 +24,8 @@ class DarkFlat {
 
   // `out` may be the memory of `in`, and has the same records.
   void apply(const ConstLines& in, const Lines& out);
+  // Warns of what the lines so far suggest, as no more will come.
+  void finish();
   // Forgets the drift.
   void reset();
 
@@ -30,6 +33,7 @@ class DarkFlat {
   void check_white_strip() const;
   void describe_output();
   void check_exposure(std::span<const double> exposure_us);
+  void report(const std::string& finding);
 
   bool follow_black(const ConstLines& in, size_t row);
   bool follow_lamp(const ConstLines& in, size_t row);
@@ -60,6 +64,8 @@ class DarkFlat {
 
   bool watches_exposure_ = false;
   std::array<double, 3> exposure_us_{};
+  // Until there has been a warning.
+  std::optional<ReferenceWatch> watch_;
 };
 
 }  // namespace linescan

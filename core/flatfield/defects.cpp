@@ -10,9 +10,6 @@
 namespace linescan {
 namespace {
 
-// Wider patches are not made up: they are shadow, or the end of the light.
-constexpr size_t widest_repair = 8;
-
 constexpr double dead_share_of_neighbours = 1.0 / 8;
 
 constexpr double hot_share_of_range = 0.1;

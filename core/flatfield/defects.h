@@ -12,6 +12,9 @@ namespace linescan {
 // A response of this share of the full scale needs a gain of about 250 at most, and always gets it.
 inline constexpr double surely_lit_share = 1.0 / 256;
 
+// Wider patches are not made up: they are shadow, or the end of the light.
+inline constexpr size_t widest_repair = 8;
+
 // These take one colour's levels over the active columns, and set the flags of defective pixels.
 // They err on the side of health: a pixel that gain and offset can correct is left to those.
 

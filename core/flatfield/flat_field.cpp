@@ -6,6 +6,7 @@
 #include "core/files/picture.h"
 #include "core/flatfield/dark_flat.h"
 #include "core/flatfield/reference_checks.h"
+#include "core/flatfield/reference_content.h"
 #include "core/log.h"
 
 namespace linescan {
@@ -99,6 +100,7 @@ class FlatField : public Stage {
   }
 
   void reset() override {
+    corrector_->finish();
     corrector_->reset();
     for (Slot& slot : slots_) {
       if (const auto capture = std::exchange(slot.capture, {})) {
@@ -143,9 +145,12 @@ class FlatField : public Stage {
         read_reference(slot.settings.path, StreamInfo(stream_), settings_.saturation, warn_once_));
   }
 
-  // Changes nothing if it throws.
-  void use(const References& references) {
-    corrector_ = std::make_unique<DarkFlat>(stream_, references, settings_, warn_once_);
+  // Changes nothing if it throws, or if `last_step` does, which comes once the references fit.
+  void use(
+      const References& references, const std::function<void()>& last_step = [] {}) {
+    auto corrector = std::make_unique<DarkFlat>(stream_, references, settings_, warn_once_);
+    last_step();
+    corrector_ = std::move(corrector);
     references_ = references;
     host_.count("samples-repaired") = corrector_->defects();
     LINESCAN_LOG(stage, info, "Calibrated, with ", corrector_->defects(), " samples to repair");
@@ -179,19 +184,23 @@ class FlatField : public Stage {
       post(slot, request.location, failure);
   }
 
-  // The file is written last, so that a bad capture does not replace a good recording.
+  // What would be a warning for a file is a refusal here, as a good reference would be lost.
   void finish_capture(Slot& slot, const Capture& capture) {
     const std::string failure = try_change(host_.warner(), [&] {
       References references = references_;
       const auto& captured = references.*slot.reference =
                                  std::make_shared<Reference>(capture.result());
-      use(references);
+      const StreamInfo stream(stream_);
+      if (const auto doubt =
+              slot.reference == &References::dark
+                  ? doubt_dark(references, references_.dark.get(), stream, settings_.saturation)
+                  : doubt_flat(references, stream, settings_.saturation))
+        throw Error(*doubt);
+      use(references, [&] {
+        if (!capture.location.empty())
+          replace_picture(capture.location, captured->format, capture.kept.lines());
+      });
       slot.is_pending = false;
-      if (capture.location.empty())
-        return;
-      const auto writer = create_picture(capture.location, captured->format);
-      writer->write(capture.kept.lines());
-      writer->close();
     });
     post(slot, capture.location, failure);
     has_captured_ = true;

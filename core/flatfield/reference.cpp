@@ -16,6 +16,10 @@ namespace {
 // Of 10, 12 and 14 bits, at the bottom and at the top of the word, and of 16 bits.
 constexpr std::array<double, 7> top_codes{1023, 4095, 16383, 65472, 65520, 65532, 65535};
 
+// Zones are wide enough to average out noise and a target's grain.
+constexpr size_t most_zones = 32;
+constexpr size_t narrowest_zone = 16;
+
 // Hands the rows that a stage writes to an averager.
 class AveragingSink : public RowSink {
  public:
@@ -97,9 +101,22 @@ void scale_counts(Reference& reference, double factor) {
   for (float& level : reference.black)
     level = static_cast<float>(level * factor);
   reference.noise *= factor;
+  reference.line_variance *= factor * factor;
+  for (Zone& zone : reference.zones) {
+    zone.variance *= factor * factor;
+    zone.covariance *= factor * factor;
+  }
 }
 
 }  // namespace
+
+std::vector<double> active_part(const std::vector<double>& levels, const StreamInfo& stream,
+                                size_t colour) {
+  std::vector<double> part;
+  for (size_t x = stream.active_begin; x < stream.active_end; ++x)
+    part.push_back(levels[x * stream.line.colours() + colour]);
+  return part;
+}
 
 ReferenceAverager::ReferenceAverager(const StreamFormat& format, double saturation)
     : format_(format),
@@ -108,14 +125,23 @@ ReferenceAverager::ReferenceAverager(const StreamFormat& format, double saturati
       sums_(format.line.width * format.line.colours()),
       squares_(sums_.size()),
       saturated_rows_(sums_.size()),
-      highest_(sums_.size()) {}
+      highest_(sums_.size()),
+      zone_means_(std::min(format_.active_width() / narrowest_zone, most_zones)) {
+  const auto border = [&](size_t index) {
+    return format_.active_begin + index * format_.active_width() / zone_means_.size();
+  };
+  for (size_t index = 0; index < zone_means_.size(); ++index)
+    zones_.push_back({border(index), border(index + 1)});
+}
 
 void ReferenceAverager::add(const ConstLines& lines) {
   for (size_t row = 0; row < lines.rows(); ++row) {
     if (lines.records[row].flags & (LineRecord::padding | LineRecord::filled))
       continue;
-    with_sample_type(format_.line,
-                     [&]<typename Sample>(Sample) { add_row(lines.row<Sample>(row)); });
+    with_sample_type(format_.line, [&]<typename Sample>(Sample) {
+      add_row(lines.row<Sample>(row));
+      add_zones(lines.row<Sample>(row));
+    });
     const BlackLevels black = format_.black_of(lines, row);
     for (size_t index = 0; index < black.size(); ++index) {
       if (std::isfinite(black[index])) {
@@ -145,9 +171,41 @@ void ReferenceAverager::add_row(std::span<const Sample> row) {
   }
 }
 
+template <typename Sample>
+void ReferenceAverager::add_zones(std::span<const Sample> row) {
+  const size_t colours = format_.line.colours();
+  const size_t channels = format_.line.channels();
+  std::array<double, most_zones> levels{};
+  double line = 0;
+  for (size_t index = 0; index < zones_.size(); ++index) {
+    const Zone& zone = zones_[index];
+    double sum = 0;
+    for (size_t x = zone.begin; x < zone.end; ++x) {
+      for (size_t colour = 0; colour < colours; ++colour)
+        sum += row[x * channels + colour];
+    }
+    levels[index] = sum / static_cast<double>((zone.end - zone.begin) * colours);
+    line += sum / static_cast<double>(format_.active_width() * colours);
+  }
+
+  const auto rows = static_cast<double>(rows_ + 1);
+  const double line_step = line - line_mean_;
+  line_mean_ += line_step / rows;
+  line_products_ += line_step * (line - line_mean_);
+  for (size_t index = 0; index < zones_.size(); ++index) {
+    const double step = levels[index] - zone_means_[index];
+    zone_means_[index] += step / rows;
+    zones_[index].variance += step * (levels[index] - zone_means_[index]);
+    zones_[index].covariance += step * (line - line_mean_);
+  }
+}
+
 Reference ReferenceAverager::result() const {
   Reference reference{.format = format_, .rows = rows_};
   const auto rows = static_cast<double>(rows_);
+  reference.line_variance = line_products_ / rows;
+  for (const Zone& zone : zones_)
+    reference.zones.push_back({zone.begin, zone.end, zone.variance / rows, zone.covariance / rows});
   const double highest = *std::max_element(highest_.begin(), highest_.end());
   const bool is_top_code =
       std::find(top_codes.begin(), top_codes.end(), highest) != top_codes.end();

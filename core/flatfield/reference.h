@@ -10,6 +10,15 @@
 
 namespace linescan {
 
+// A run of active columns, and how its mean level varies from row to row.
+struct Zone {
+  size_t begin = 0;
+  size_t end = 0;
+  double variance = 0;
+  // With the mean level of all active columns.
+  double covariance = 0;
+};
+
 struct Reference {
   StreamInfo format;
   std::string path;  // empty if it was captured from the stream
@@ -22,7 +31,14 @@ struct Reference {
   // A typical sample's standard deviation from row to row.
   double noise = 0;
   BlackLevels black = unknown_black;
+  std::vector<Zone> zones;
+  // Of the mean level of all active columns.
+  double line_variance = 0;
 };
+
+// One colour over the active columns, from levels for each pixel and colour.
+std::vector<double> active_part(const std::vector<double>& levels, const StreamInfo& stream,
+                                size_t colour);
 
 class ReferenceAverager {
  public:
@@ -38,6 +54,8 @@ class ReferenceAverager {
  private:
   template <typename Sample>
   void add_row(std::span<const Sample> row);
+  template <typename Sample>
+  void add_zones(std::span<const Sample> row);
 
   StreamInfo format_;
   double saturation_;
@@ -51,6 +69,11 @@ class ReferenceAverager {
   std::vector<double> highest_;
   std::array<double, unknown_black.size()> black_sums_{};
   std::array<size_t, unknown_black.size()> black_rows_{};
+  // Welford's sums of products, not yet divided by the rows, and the running means behind them.
+  std::vector<Zone> zones_;
+  std::vector<double> zone_means_;
+  double line_products_ = 0;
+  double line_mean_ = 0;
 };
 
 // Averages the file in the counts of `stream`, whatever its own depth. If the stream has been

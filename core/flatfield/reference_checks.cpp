@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/flatfield/reference_content.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -19,9 +20,49 @@ constexpr size_t patch_pixels = 8;
 // A device rounds the exposure to its clock.
 constexpr double exposure_tolerance = 0.01;
 
-void check_geometry(const std::string& name, const StreamInfo& own, const StreamInfo& stream) {
+// A filter that the stream or the reference has passed, and whose work does not commute with the
+// correction. Mixing the rows of a column does commute: lineresample and a mere delay do no harm.
+struct Filtered {
+  const char* element;
+  const char* effect;
+};
+
+std::optional<Filtered> only_in(const Description& one, const Description& other) {
+  const auto is_only_in_one = [&](Correction correction) {
+    return one.has_correction(correction) && !other.has_correction(correction);
+  };
+  if (is_only_in_one(Correction::stitched))
+    return Filtered{"linecisstitch", "moves the columns"};
+  if (one.get(field::parallax) && !other.get(field::parallax))
+    return Filtered{"linergbalign", "moves the columns by its parallax"};
+  if (is_only_in_one(Correction::levels))
+    return Filtered{"linelevels", "changes the levels"};
+  return std::nullopt;
+}
+
+// The cause and the remedy, if the stream and the reference have passed different filters.
+std::optional<std::pair<std::string, std::string>> wrong_order(const std::string& name,
+                                                               const Description& own,
+                                                               const Description& stream) {
+  if (const auto filter = only_in(stream, own)) {
+    return std::pair(text("The stream has passed ", filter->element, ", which ", filter->effect,
+                          ", but the ", name, " has not."),
+                     text("Put linedarkflat before ", filter->element, "."));
+  }
+  if (const auto filter = only_in(own, stream)) {
+    return std::pair(text("The ", name, " has passed ", filter->element, ", which ", filter->effect,
+                          ", but the stream has not."),
+                     "Record it straight from the source.");
+  }
+  return std::nullopt;
+}
+
+void check_geometry(const std::string& name, const StreamInfo& own, const StreamInfo& stream,
+                    const WarningHandler& warn) {
+  const auto order = wrong_order(name, own.description, stream.description);
   const auto refuse = [&](const auto&... cause) {
-    throw Error(Error::Kind::format, text("The ", name, cause...), record_again);
+    throw Error(Error::Kind::format, text("The ", name, cause...),
+                order ? text(order->first, ' ', order->second) : record_again);
   };
   if (own.line.width != stream.line.width)
     refuse(" has a width of ", own.line.width, " pixels, but the stream's is ", stream.line.width,
@@ -32,12 +73,12 @@ void check_geometry(const std::string& name, const StreamInfo& own, const Stream
 
   const auto own_sensor = own.description.get(field::sensor);
   const auto sensor = stream.description.get(field::sensor);
-  if (!own_sensor || !sensor)
-    return;
-  if (*own_sensor != *sensor)
+  if (own_sensor && sensor && *own_sensor != *sensor)
     refuse(" is from the sensor ", *own_sensor, ", but the stream is from ", *sensor, ".");
-  if (own.offset != stream.offset)
+  if (own_sensor && sensor && own.offset != stream.offset)
     refuse(" was recorded with offset-x=", own.offset, ", but the stream has ", stream.offset, ".");
+  if (order)
+    warn(text(order->first, ' ', order->second));
 }
 
 void check_corrections(ReferenceKind kind, const std::string& name, const Description& own,
@@ -57,7 +98,7 @@ void check_corrections(ReferenceKind kind, const std::string& name, const Descri
 }
 
 void check_saturation(ReferenceKind kind, const std::string& name, const Reference& reference,
-                      const StreamInfo& stream) {
+                      const StreamInfo& stream, bool is_too_shallow) {
   const size_t colours = reference.format.line.colours();
   const size_t width = stream.active_width();
   for (size_t colour = 0; colour < colours; ++colour) {
@@ -73,7 +114,8 @@ void check_saturation(ReferenceKind kind, const std::string& name, const Referen
         (count > few_pixels && count > few_share * width)) {
       throw Error(Error::Kind::format,
                   text("The ", name, " is saturated in ", count, " of ", width, " pixels."),
-                  kind == ReferenceKind::dark
+                  is_too_shallow ? "Record it again at the stream's depth."
+                  : kind == ReferenceKind::dark
                       ? "Record it again with the lens covered."
                       : "Record it again with less light or a shorter exposure.");
     }
@@ -87,19 +129,43 @@ std::string name_of(ReferenceKind kind, const Reference& reference) {
   return reference.path.empty() ? text("captured ", role) : text(role, " \"", reference.path, '"');
 }
 
-void check_reference(ReferenceKind kind, const Reference& reference, const StreamInfo& stream,
-                     const WarningHandler& warn) {
-  const std::string name = name_of(kind, reference);
-  check_geometry(name, reference.format, stream);
-  check_corrections(kind, name, reference.format.description, stream.description);
-  check_saturation(kind, name, reference, stream);
+std::string other_setting(const Description& own, const Description& stream) {
+  std::string found;
+  const auto compare = [&](const auto& field, const auto& words) {
+    const auto mine = own.get(field);
+    const auto theirs = stream.get(field);
+    if (found.empty() && mine && theirs && *mine != *theirs)
+      found = text(words(*mine), ", but the stream is ", words(*theirs));
+  };
+  compare(field::serial, [](const auto& serial) { return text("from serial number ", serial); });
+  compare(field::sts_spectrum, [](const auto& spectrum) {
+    return text(spectrum, " (sts-raw=", spectrum == "raw" ? "true)" : "false)");
+  });
+  compare(field::mode, [](const auto& mode) { return text("in mode ", mode); });
+  compare(field::resolution, [](int resolution) { return text("at resolution ", resolution); });
+  return found;
+}
 
-  const auto own_mode = reference.format.description.get(field::mode);
-  const auto mode = stream.description.get(field::mode);
-  if (own_mode && mode && *own_mode != *mode) {
-    warn(text("The ", name, " was recorded in mode ", *own_mode, ", but the stream is in mode ",
-              *mode, ". ", record_again));
-  }
+std::string depth_mismatch(ReferenceKind kind, const Reference& reference, double top) {
+  return text("The ", name_of(kind, reference), " has 8 bits and is scaled to 65535, but the ",
+              "stream's levels end at ", top, " or below, as from a camera with fewer than 16 ",
+              "bits at the bottom of the word. Record it again at the stream's depth.");
+}
+
+void check_reference(ReferenceKind kind, const Reference& reference, const StreamInfo& stream,
+                     double saturation, const WarningHandler& warn) {
+  const std::string name = name_of(kind, reference);
+  check_geometry(name, reference.format, stream, warn);
+  check_corrections(kind, name, reference.format.description, stream.description);
+  const double top = stream.saturation(saturation);
+  const bool is_too_shallow = is_widened(&reference, stream) && top <= top_of_14_bits;
+  if (is_too_shallow)
+    warn(depth_mismatch(kind, reference, top));
+  check_saturation(kind, name, reference, stream, is_too_shallow);
+
+  const std::string other = other_setting(reference.format.description, stream.description);
+  if (!other.empty())
+    warn(text("The ", name, " was recorded ", other, ". ", record_again));
 }
 
 bool warn_of_exposure(ReferenceKind kind, const Reference& reference,

@@ -20,10 +20,22 @@ inline bool is_saturated(const Reference& reference, size_t sample) {
   return reference.saturated_share[sample] >= 0.25F;
 }
 
+// Whether there is a reference, of 8 bits that have been scaled to 16.
+inline bool is_widened(const Reference* reference, const StreamInfo& stream) {
+  return reference && reference->format.line.sample_bytes() == 1 && stream.line.sample_bytes() > 1;
+}
+
 // Throws if the reference shows other pixels than the stream, is corrected where the stream is not,
-// or is saturated in more than a few. Warns of another mode or exposure.
+// or is saturated in more than a few. Warns of another device, setting or depth, and of a filter
+// that only one of the two has passed. `saturation` is the user's, or 0.
 void check_reference(ReferenceKind kind, const Reference& reference, const StreamInfo& stream,
-                     const WarningHandler& warn);
+                     double saturation, const WarningHandler& warn);
+
+// "in mode dpr, but the stream is in mode standard"; empty if the two agree as far as both tell.
+std::string other_setting(const Description& own, const Description& stream);
+
+// The warning for an 8-bit reference on a stream that ends at `top`.
+std::string depth_mismatch(ReferenceKind kind, const Reference& reference, double top);
 
 // Returns whether it has warned. `exposure_us` has a value for each colour.
 bool warn_of_exposure(ReferenceKind kind, const Reference& reference,

@@ -138,12 +138,12 @@ StreamFormat Settings::format(const FactoryCalibration& calibration) const {
   description.set(common::reads, 1);
   description.set(common::pixel_pitch, unbinned_pitch_um * members);
   description.set(common::offset_x, static_cast<int>(offset_x));
-  description.set(field::spectrum, options.raw ? "raw" : "corrected");
+  description.set(common::sts_spectrum, options.raw ? "raw" : "corrected");
   description.set(field::averages, static_cast<int>(options.averages));
   if (line_advance_um != 0)
     description.set(common::line_advance, line_advance_um);
   if (!calibration.serial.empty())
-    description.set(field::serial, calibration.serial);
+    description.set(common::serial, calibration.serial);
   if (!calibration.wavelengths.empty()) {
     description.set(common::wavelengths,
                     column_wavelengths(calibration.wavelengths, members, offset_x));

@@ -19,9 +19,6 @@ inline constexpr unsigned stream_shift = 16 - adc_bits;
 inline constexpr unsigned saturated_count = max_count * 95 / 100;
 
 namespace field {
-inline constexpr Field<std::string> serial{"serial"};
-// "raw" or "corrected".
-inline constexpr Field<std::string> spectrum{"sts-spectrum"};
 inline constexpr Field<int> averages{"sts-averages"};
 }  // namespace field
 

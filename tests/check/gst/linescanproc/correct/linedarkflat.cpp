@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // linedarkflat's use of the description, and its references while playing.
+#include <filesystem>
+
 #include "core/text.h"
 #include "tests/check/gst/linescanproc/correct/scene.h"
 
@@ -35,6 +37,57 @@ std::string error_for(const StreamFormat& recorded, const StreamFormat& stream) 
   fail_if(harness.push(Rows{{5, 5}}) == GST_FLOW_OK);
   return harness.pop_error();
 }
+
+// Sixteen noisy rows of 256 pixels on a black of 2000 counts.
+Rows lit_rows(const std::function<double(size_t x, size_t y)>& light) {
+  Rows rows(16, Row(256));
+  for (size_t y = 0; y < rows.size(); ++y) {
+    for (size_t x = 0; x < rows[y].size(); ++x)
+      rows[y][x] = std::round(2000 + light(x, y) + gaussian(10));
+  }
+  return rows;
+}
+
+Rows even_rows(double light) {
+  return lit_rows([=](size_t, size_t) { return light; });
+}
+
+std::string content_of(const std::string& path) {
+  gchar* bytes = nullptr;
+  gsize size = 0;
+  fail_unless(g_file_get_contents(path.c_str(), &bytes, &size, nullptr));
+  return {StringPtr(bytes).get(), size};
+}
+
+// Good references in use, and captures into their files.
+struct Calibrated {
+  Calibrated() {
+    stream.description.set(field::sensor, "elis-1024");
+    harness.emplace(text(fifth, " dark=", record(dir / "dark.tif", stream, {Row(256, 2000)}),
+                         " flat=", record(dir / "flat.tif", stream, {Row(256, 41321)})));
+    harness->set_stream(stream);
+  }
+
+  std::string capture_of(const std::string& kind, const Rows& rows) {
+    capture(*harness, ("capture-" + kind).c_str(), rows.size(), (dir / (kind + ".tif")).c_str());
+    harness->push(rows);
+    return pop_reference(*harness);
+  }
+
+  void assert_refused(const std::string& kind, const Rows& rows, const char* cause) {
+    const std::string before = content_of(dir / (kind + ".tif"));
+    assert_contains(capture_of(kind, rows), "success=(boolean)false, lines=(uint)1,");
+    assert_contains(harness->pop_warning(), cause);
+    fail_unless(content_of(dir / (kind + ".tif")) == before);
+    // The flat is 3 x 13107 above the dark.
+    fail_unless(answer_to(*harness, Row(256, 5000)) == Row(256, 1000));
+    fail_unless_equals_int(std::distance(std::filesystem::directory_iterator(dir / "."), {}), 2);
+  }
+
+  TempDir dir;
+  StreamFormat stream = grey(256);
+  std::optional<Harness> harness;
+};
 
 }  // namespace
 
@@ -241,6 +294,38 @@ GST_START_TEST(a_failed_capture_changes_nothing) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_capture_of_the_wrong_thing_is_refused) {
+  Calibrated bench;
+  const Rows passing = lit_rows([](size_t x, size_t y) { return x < 99 && y > 7 ? 30000 : 1500; });
+  const Rows resting = lit_rows([](size_t x, size_t) { return x < 99 ? 7000 : 1000; });
+  bench.assert_refused("dark", passing, "shows a scene");
+  bench.assert_refused("dark", resting, "a part of the line is brighter");
+  bench.assert_refused("dark", even_rows(12000), "with light on the sensor");
+  bench.assert_refused("dark", even_rows(2000), "brighter than the dark in use");
+  bench.assert_refused("flat", passing, "change from line to line");
+  bench.assert_refused("flat", resting, "edge near column");
+  bench.assert_refused("flat", even_rows(0), "no brighter");
+
+  assert_contains(bench.capture_of("dark", even_rows(100)), "success=(boolean)true");
+  assert_contains(bench.capture_of("flat", even_rows(20000)), "success=(boolean)true");
+  fail_unless(bench.harness->pop_warning().empty());
+}
+GST_END_TEST
+
+GST_START_TEST(a_saved_capture_keeps_links_and_permissions) {
+  namespace fs = std::filesystem;
+  Calibrated bench;
+  const std::string kept = bench.dir / "kept";
+  fs::rename(bench.dir / "dark.tif", kept);
+  fs::create_symlink(kept, bench.dir / "dark.tif");
+  fs::permissions(kept, fs::perms(0640));
+  assert_contains(bench.capture_of("dark", even_rows(0)), "success=(boolean)true");
+  fail_unless(fs::is_symlink(bench.dir / "dark.tif"));
+  fail_unless(fs::status(kept).permissions() == fs::perms(0640));
+  fail_unless_equals_int(open_picture(kept)->height(), 16);
+}
+GST_END_TEST
+
 GST_START_TEST(references_and_options_change_while_playing) {
   const TempDir dir;
   const std::string dark = record(dir / "d.tif", grey(1), {{10}});
@@ -276,5 +361,7 @@ LINESCAN_SUITE(linedarkflat) {
   tcase_add_test(tests, captured_references_are_used_and_saved);
   tcase_add_test(tests, a_capture_replaces_only_a_reference_of_its_kind);
   tcase_add_test(tests, a_failed_capture_changes_nothing);
+  tcase_add_test(tests, a_capture_of_the_wrong_thing_is_refused);
+  tcase_add_test(tests, a_saved_capture_keeps_links_and_permissions);
   tcase_add_test(tests, references_and_options_change_while_playing);
 }
