@@ -30,6 +30,8 @@ class Host {
   // Throws if writing the file would destroy an input of the same pipeline. A property that is
   // named `renewed` does not count: the file is meant as its new content.
   virtual void protect_inputs(const std::string& /*output*/, std::string_view /*renewed*/) {}
+  // Whether the lines come at their own pace, and are lost if they are not taken in time.
+  virtual bool is_live() const { return false; }
   // Warns unless this run has had the same `topic`, which by default is the message itself.
   void warn_once(std::string_view message, std::string_view topic = {});
   WarningHandler warner() {

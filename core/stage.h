@@ -62,6 +62,8 @@ struct StageSetup {
   BlockFormat output;
   // How many input rows later than its first a block can leave, for the latency query.
   double held_rows = 0;
+  // It shows only some of the lines, so those that it holds at a stop are no loss.
+  bool is_view = false;
 };
 
 class Stage {

@@ -89,4 +89,31 @@ BlackLevels StreamInfo::black_of(const ConstLines& lines, size_t row) const {
   return levels;
 }
 
+Description mirrored_description(const StreamInfo& stream) {
+  Description mirrored = stream.description;
+  const size_t width = stream.line.width;
+  if (mirrored.get(field::active_start))
+    mirrored.set(field::active_start, static_cast<int>(width - stream.active_end));
+  Numbers runs;
+  for (const auto& [begin, end] : stream.optical_black)
+    runs.insert(runs.begin(), {static_cast<double>(width - end), static_cast<double>(end - begin)});
+  if (!runs.empty())
+    mirrored.set(field::shielded, runs);
+  // Horner's rule, with the polynomial width - 1 - x in place of x.
+  Numbers terms(stream.wavelengths.size());
+  for (size_t power = terms.size(); power-- > 0;) {
+    for (size_t term = terms.size(); term-- > 0;)
+      terms[term] =
+          terms[term] * (width - 1.0) - (term > 0 ? terms[term - 1] : -stream.wavelengths[power]);
+  }
+  if (!terms.empty())
+    mirrored.set(field::wavelengths, terms);
+  // Taps and dies are counted from the left.
+  if (stream.taps > 1)
+    mirrored.erase(field::taps, field::black_level, field::black_pixels);
+  if (stream.die_width > 0 && (2 * stream.offset + stream.active_width()) % stream.die_width != 0)
+    mirrored.erase(field::die_width, field::die_gap);
+  return mirrored;
+}
+
 }  // namespace linescan

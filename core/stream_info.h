@@ -67,4 +67,7 @@ struct StreamInfo : StreamFormat {
   BlackLevels black_of(const ConstLines& lines, size_t row) const;
 };
 
+// The description of the same lines, read from right to left.
+Description mirrored_description(const StreamInfo& stream);
+
 }  // namespace linescan

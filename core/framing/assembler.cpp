@@ -11,6 +11,10 @@
 namespace linescan {
 namespace {
 
+// A sink that follows the clock takes exactly the line period for each line, give or take its
+// jitter.
+constexpr double overload_margin = 1.05;
+
 class Assembler : public Stage, private FrameSink {
  public:
   Assembler(const StreamFormat& /*input*/, AssembleSettings& settings, const StageLinks& links)
@@ -30,7 +34,8 @@ class Assembler : public Stage, private FrameSink {
 
     BlockFormat output{input.stream, options_.height};
     output.stream.line_rate_hz = output_row_rate_hz(input.stream.line_rate_hz);
-    return {StageSetup::Work::process, output, static_cast<double>(held_lines(input.height))};
+    return {StageSetup::Work::process, output, static_cast<double>(held_lines(input.height)),
+            !by_trigger_};
   }
 
   void process(const ConstLines& in) override {
@@ -111,7 +116,29 @@ class Assembler : public Stage, private FrameSink {
                           std::llround(std::min(1e9 / options_.waterfall_rate_hz, 1e18)));
     else if (options_.partial == PartialFrame::emit)
       end.if_short = BlockEnd::IfShort::shorten;
+    const auto start = std::chrono::steady_clock::now();
     out_.end_block(end);
+    sending_time_ += std::chrono::steady_clock::now() - start;
+    sent_lines_ += frame.rows - frame.repeated_rows;
+  }
+
+  // Behind an element that takes fewer lines a second than a live source gives, each filled row
+  // would cost a real one. The first loss is always filled, as a single stall may have caused it.
+  bool can_take_fill(double line_period_s) override {
+    if (by_trigger_ && (sent_lines_ > 0 || !has_filled_)) {
+      is_overloaded_ = std::exchange(has_filled_, true) &&
+                       sending_time_.count() > overload_margin * line_period_s * sent_lines_ &&
+                       host_.is_live();
+      sending_time_ = {};
+      sent_lines_ = 0;
+    }
+    if (is_overloaded_) {
+      host_.warn_once(
+          "The elements after the assembler are too slow for the line rate, so lost lines are "
+          "not filled while that lasts, and the picture is shorter there. Lower the line rate, or "
+          "speed them up.");
+    }
+    return !is_overloaded_;
   }
 
   void post(const FrameInfo& frame) {
@@ -170,6 +197,12 @@ class Assembler : public Stage, private FrameSink {
   std::unique_ptr<Framer> framer_;
   TriggerFramer* by_trigger_ = nullptr;  // `framer_`, unless that is a waterfall
   bool has_lines_ = false;
+
+  // Since the last loss.
+  std::chrono::duration<double> sending_time_{};
+  uint64_t sent_lines_ = 0;
+  bool has_filled_ = false;
+  bool is_overloaded_ = false;
 
   std::atomic<uint64_t>& frames_ = host_.count("frames");
   std::atomic<uint64_t>& dropped_lines_ = host_.count("lines-dropped");

@@ -32,6 +32,8 @@ class FrameSink {
   virtual ~FrameSink() = default;
 
   virtual void end_frame(const FrameInfo& frame) = 0;
+  // Asked at each loss: whether there is time for rows that only stand in for lost lines.
+  virtual bool can_take_fill(double line_period_s) = 0;
 
   // Copies one row into the frame, and counts it in `frame`.
   void append(const ConstLines& line, FrameInfo& frame) {

@@ -56,8 +56,14 @@ void Framer::reset() {
 
 void Framer::bridge_loss(uint64_t lost, const LineRecord& next) {
   const bool wants_fill = options_.lost == LostLines::fill;
-  const bool fills = wants_fill && lost <= options_.max_fill;
-  note_loss(options_.lost == LostLines::split || (wants_fill && !fills));
+  const bool is_too_long = lost > options_.max_fill;
+  note_loss(options_.lost == LostLines::split || (wants_fill && is_too_long));
+  const bool is_timed = previous_ && next.pts_ns != unknown_time && next.pts_ns > previous_->pts_ns;
+  const bool fills =
+      wants_fill && !is_too_long &&
+      (!is_timed || lost == 0 ||
+       sink_.can_take_fill(1e-9 * static_cast<double>(next.pts_ns - previous_->pts_ns) /
+                           static_cast<double>(lost + 1)));
   for (uint64_t step = 1; fills && previous_ && step <= lost; ++step) {
     black_line_.lines().records[0] = stand_in_record(*previous_, next, step, lost + 1);
     take(black_line_.lines());

@@ -29,7 +29,7 @@ class Plotter : public Stage {
     const double clock_hz = rate_hz > 0 ? rate_hz : default_rate_hz;
     if (clock_hz != clock_.rate_hz())
       clock_ = DisplayClock(clock_hz);
-    return {StageSetup::Work::process, {{line, {}, rate_hz * height}, height}};
+    return {StageSetup::Work::process, {{line, {}, rate_hz * height}, height}, 0, true};
   }
 
   void process(const ConstLines& in) override {

@@ -7,25 +7,12 @@
 #include <mutex>
 
 #include "core/text.h"
-#include "gst/common/guard.h"
+#include "gst/common/neighbors.h"
 
 namespace linescan {
 namespace {
 
 constexpr std::chrono::seconds patience{2};
-
-// The pads on the other side of the same element that share this one's stream.
-std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
-  std::vector<ObjectPtr<GstPad>> links;
-  gst_pad_forward(
-      pad,
-      [](GstPad* link, gpointer found) -> gboolean {
-        static_cast<decltype(links)*>(found)->emplace_back(GST_PAD(gst_object_ref(link)));
-        return FALSE;
-      },
-      &links);
-  return links;
-}
 
 std::string name_of_owner(GstPad* pad) {
   const ObjectPtr<GstObject> owner(gst_pad_get_parent(pad));

@@ -3,6 +3,7 @@
 
 #include "core/files/file.h"
 #include "core/text.h"
+#include "gst/common/neighbors.h"
 
 namespace linescan {
 
@@ -72,23 +73,13 @@ void install_stats(gpointer element_class, const ElementInfo& info) {
       {[](GstElement* element, GValue* value) { g_value_take_boxed(value, stats_of(element)); }});
 }
 
-// Starts before the base class does, as GstBaseSrc needs to know by then whether it is live.
-GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) {
-  const bool starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
-  GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
-  if (!starts || guard(element, [&] { Element::of(element).start(); }))
-    result = parent_class_of<GstElementClass>(element)->change_state(element, transition);
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
-      (starts && result == GST_STATE_CHANGE_FAILURE))
-    guard(element, [&] { Element::of(element).stop(); });
-  return result;
-}
-
 void init_element_class(gpointer klass, gpointer /*data*/) {
   const Element::Type& type = type_of(klass);
   const ElementInfo& info = type.info;
   GstElementClass* const element_class = GST_ELEMENT_CLASS(klass);
-  element_class->change_state = change_state;
+  element_class->change_state = [](GstElement* element, GstStateChange transition) {
+    return Element::of(element).change_state(transition);
+  };
   gst_element_class_set_static_metadata(element_class, info.long_name, info.classification,
                                         info.description, "The gst-linescan authors");
   for (const auto& [name, direction, caps] : {std::tuple("sink", GST_PAD_SINK, info.sink_caps),
@@ -149,6 +140,56 @@ Element::Element(GstElement* element)
 Element& Element::find(gpointer element) {
   return *static_cast<Element*>(
       g_object_get_qdata(static_cast<GObject*>(element), element_quark()));
+}
+
+bool Element::is_ours(GstElement* element) {
+  return g_type_get_qdata(G_OBJECT_TYPE(element), element_quark()) != nullptr;
+}
+
+// Starts before the base class does, as GstBaseSrc needs to know by then whether it is live.
+GstStateChangeReturn Element::change_state(GstStateChange transition) {
+  const bool starts = transition == GST_STATE_CHANGE_READY_TO_PAUSED;
+  if (starts || transition == GST_STATE_CHANGE_READY_TO_NULL)
+    call_after_stop();
+  if (starts || transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING) {
+    is_started_ = true;
+    has_played_ = !starts;
+  }
+  GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
+  if (!starts || guard(element_, [&] { start(); }))
+    result = parent_class_of<GstElementClass>(element_)->change_state(element_, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (starts && result == GST_STATE_CHANGE_FAILURE)) {
+    guard(element_, [&] { stop(); });
+    is_started_ = false;
+    awaits_after_stop_ = true;
+    if (!is_upstream_stopping())
+      call_after_stop();
+  }
+  return result;
+}
+
+bool Element::has_scanned() const {
+  bool has_scanned = has_played_ || holds_up_preroll();
+  for_each_partner(element_, "src",
+                   [&](Element& partner) { has_scanned |= partner.has_scanned(); });
+  return has_scanned;
+}
+
+bool Element::is_upstream_stopping() const {
+  bool is_stopping = false;
+  for_each_partner(element_, "sink", [&](Element& partner) {
+    is_stopping =
+        (partner.is_started_ || partner.awaits_after_stop_) && is_told_to_stop(partner.get());
+  });
+  return is_stopping;
+}
+
+void Element::call_after_stop() {
+  if (!awaits_after_stop_.exchange(false))
+    return;
+  guard(element_, [&] { after_stop(); });
+  for_each_partner(element_, "src", [](Element& partner) { partner.call_after_stop(); });
 }
 
 const ElementInfo& Element::info() const {

@@ -21,6 +21,8 @@ struct KeptFields {
   bool format = true;
   bool width = true;
   bool height = true;
+  // Only as a preference, for a filter that may have nothing to do.
+  bool rate = true;
 };
 
 struct ElementInfo {
@@ -33,7 +35,7 @@ struct ElementInfo {
   // Installs the properties and signals.
   void (*install)(gpointer element_class) = nullptr;
   // Null for no such pad.
-  const char* sink_caps = LINESCAN_ALL_CAPS;
+  const char* sink_caps = LINESCAN_INPUT_CAPS;
   const char* src_caps = LINESCAN_ALL_CAPS;
   KeptFields kept;
   GstRank rank = GST_RANK_NONE;
@@ -44,6 +46,16 @@ struct ElementInfo {
   const char* stats_name = nullptr;
 };
 
+// A buffer that could not be pushed because the pipeline stops.
+struct Leftover {
+  CapsPtr caps;
+  BufferPtr buffer;
+  // The end offset of the buffer before it. If that never arrived, the two would not join.
+  uint64_t follows = GST_BUFFER_OFFSET_NONE;
+  // Those of its lines that nothing else has, without padding.
+  size_t held_lines = 0;
+};
+
 class Element : public Host {
  public:
   explicit Element(GstElement* element);
@@ -52,6 +64,8 @@ class Element : public Host {
     return static_cast<Subclass&>(find(element));
   }
 
+  static bool is_ours(GstElement* element);
+
   // A subclass hides these to build on another base class.
   static GType parent_type() { return GST_TYPE_ELEMENT; }
   static void init_class(gpointer /*element_class*/) {}
@@ -59,6 +73,16 @@ class Element : public Host {
   // READY to PAUSED, and back. stop() also follows a start() that threw.
   virtual void start() { begin_run(); }
   virtual void stop() {}
+  // Elements stop from the sink upwards, too early for the lines that others still hold. So this
+  // follows stop() once those of ours upstream have stopped too, and have handed their lines over.
+  virtual void after_stop() {}
+  // Comes between stop() and after_stop(). Returns whether the lines will be stored.
+  virtual bool take_leftover(const Leftover& /*leftover*/) { return false; }
+  // Whether it has sent nothing on which a sink could preroll.
+  virtual bool holds_up_preroll() const { return false; }
+  // Lines that came while the sinks awaited their preroll are a scan, but a preroll alone is none.
+  bool has_scanned() const;
+  GstStateChangeReturn change_state(GstStateChange transition);
 
   void warn(const std::string& message) override { post_warning(element_, message); }
   void post(const std::string& subject, const Fields& fields) override;
@@ -75,8 +99,14 @@ class Element : public Host {
  private:
   static Element& find(gpointer element);
 
+  bool is_upstream_stopping() const;
+  void call_after_stop();
+
   GstElement* element_;
   const Type* type_;
+  std::atomic<bool> is_started_ = false;
+  std::atomic<bool> awaits_after_stop_ = false;
+  std::atomic<bool> has_played_ = false;
 };
 
 bool register_element(GstPlugin* plugin, ElementInfo info, GType parent,

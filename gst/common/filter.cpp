@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/common/filter.h"
 
+#include <gst/video/gstvideometa.h>
+
 #include <cmath>
 #include <utility>
+
+#include "gst/common/caps_query.h"
 
 namespace linescan {
 namespace {
@@ -17,48 +21,7 @@ bool follows_caps(GstEvent* event) {
 
 // Takes the pad's lock only when there is a request.
 bool take_reconfigure(GstPad* pad) {
-  return (g_atomic_int_get(&GST_OBJECT_FLAGS(pad)) & GST_PAD_FLAG_NEED_RECONFIGURE) &&
-         gst_pad_check_reconfigure(pad);
-}
-
-// Timestamps, flags, and the metas that do not depend on the pixels or their memory.
-void copy_metadata(GstBuffer* from, GstBuffer* to) {
-  gst_buffer_copy_into(
-      to, from, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS),
-      0, -1);
-  gpointer position = nullptr;
-  while (GstMeta* const meta = gst_buffer_iterate_meta(from, &position)) {
-    const gchar* const* const tags = gst_meta_api_type_get_tags(meta->info->api);
-    if ((tags && *tags) || !meta->info->transform_func || meta->info == GST_LINE_SCAN_META_INFO)
-      continue;
-    GstMetaTransformCopy whole{FALSE, 0, static_cast<gsize>(-1)};
-    meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
-  }
-}
-
-// `allowed` narrowed to the values that `other` has in the kept fields.
-CapsPtr constrain(const GstCaps* allowed, const GstCaps* other, const KeptFields& kept) {
-  if (gst_caps_is_any(other))
-    return CapsPtr(gst_caps_copy(allowed));
-  CapsPtr wishes(gst_caps_new_empty());
-  for (guint i = 0; i < gst_caps_get_size(other); ++i) {
-    const GstStructure* const source = gst_caps_get_structure(other, i);
-    for (guint j = 0; j < gst_caps_get_size(allowed); ++j) {
-      const char* const media = gst_structure_get_name(gst_caps_get_structure(allowed, j));
-      if (kept.format && !gst_structure_has_name(source, media))
-        continue;
-      GstStructure* const wish = gst_structure_new_empty(media);
-      for (const auto& [name, is_kept] :
-           {std::pair("format", kept.format), std::pair("width", kept.width),
-            std::pair("height", kept.height)}) {
-        if (is_kept && gst_structure_has_field(source, name))
-          gst_structure_set_value(wish, name, gst_structure_get_value(source, name));
-      }
-      wishes.reset(gst_caps_merge_structure(wishes.release(), wish));
-    }
-  }
-  return CapsPtr(gst_caps_intersect_full(wishes.get(), const_cast<GstCaps*>(allowed),
-                                         GST_CAPS_INTERSECT_FIRST));
+  return has_pad_flag(pad, GST_PAD_FLAG_NEED_RECONFIGURE) && gst_pad_check_reconfigure(pad);
 }
 
 }  // namespace
@@ -66,22 +29,47 @@ CapsPtr constrain(const GstCaps* allowed, const GstCaps* other, const KeptFields
 void Filter::stop() {
   // Upstream stops later, and its allocation query still reaches the inactive pad.
   const auto lock = lock_stream();
+  output_.sender().begin_stop();
+}
+
+bool Filter::take_leftover(const Leftover& leftover) {
+  const auto lock = lock_stream();
+  if (!output_.sender().is_stopping() || !input_.joins(leftover))
+    return false;
+  set_caps(leftover.caps.get());
+  chain(BufferPtr(gst_buffer_ref(leftover.buffer.get())));
+  return !state_.setup.is_view;
+}
+
+void Filter::after_stop() {
+  const auto lock = lock_stream();
+  if (has_scanned() && !state_.setup.is_view) {
+    guard(get(), [&] {
+      drain();
+      output_.sender().hand_over_leftovers();
+    });
+  }
   state_ = {};
-  input_.reset();
+  input_.stop();
   output_.stop();
   set_latency(0);
 }
 
+// A message would announce a buffer that no application gets.
+void Filter::post(const std::string& subject, const Fields& fields) {
+  if (!output_.sender().is_stopping())
+    Element::post(subject, fields);
+}
+
 void Filter::set_caps(GstCaps* caps) {
   const std::optional<BlockFormat> old = std::exchange(state_.input, {});
-  const BlockFormat format = parse_caps(caps);
+  const BlockFormat format = input_.set_caps(caps);
   if (!old || !is_same_stream(format.stream, old->stream)) {
     drain();
     refresh_settings();
     if (!state_.stage || !state_.stage->change_stream(format.stream))
       state_.stage = create_stage(format.stream, {*this, output_});
   }
-  state_.input_caps.reset(gst_caps_ref(caps));
   configure(format);
   state_.input = format;
 }
@@ -90,16 +78,22 @@ void Filter::configure(const BlockFormat& input) {
   const StageSetup setup = state_.stage->configure(input);
   if (setup.work != Work::process)
     drain();
+  // Upstream's buffers were allocated for whoever read them so far.
+  if (state_.input && (setup.work == Work::passthrough) != (state_.setup.work == Work::passthrough))
+    gst_pad_push_event(sink_pad_, gst_event_new_reconfigure());
   state_.setup = setup;
   constexpr std::array names{"passing buffers through", "transforming rows", "processing rows"};
   LINESCAN_ELEMENT_LOG(*this, DEBUG, "%s, and holding %g", names[static_cast<size_t>(setup.work)],
                        setup.held_rows);
 
   if (setup.work == Work::passthrough) {
-    output_.send_caps(state_.input_caps.get());
+    output_.send_caps(input_.caps());
   } else {
-    output_.copy_other_fields(state_.input_caps.get());
-    output_.set_format(setup.output);
+    output_.copy_other_fields(input_.caps());
+    if (setup.work == Work::process)
+      output_.set_format(setup.output);
+    else
+      output_.set_exact_format(setup.output);
   }
   const double rate_hz = input.stream.line_rate_hz;
   set_latency(rate_hz > 0 ? std::llround(1e9 * setup.held_rows / rate_hz) : 0);
@@ -135,6 +129,7 @@ void Filter::reset() {
   if (state_.stage)
     state_.stage->reset();
   state_.has_rows = false;
+  state_.has_tried_preroll = false;
   input_.reset();
   output_.reset();
 }
@@ -162,6 +157,7 @@ bool Filter::sink_event(GstEvent* event) {
              (type == GST_EVENT_SEGMENT && starts_new_timeline(event))) {
     apply_settings();
     drain();
+    output_.sender().held_metadata().send_gaps(src_pad_, GST_CLOCK_TIME_NONE);
     if (output_.commit() == GST_FLOW_NOT_NEGOTIATED)
       GST_ELEMENT_FLOW_ERROR(get(), GST_FLOW_NOT_NEGOTIATED);
     reset();
@@ -173,7 +169,31 @@ bool Filter::sink_event(GstEvent* event) {
     state_.holds_events = true;
     return false;
   }
-  return type != GST_EVENT_GAP || !state_.holds_events;
+  if (type == GST_EVENT_GAP)
+    receive_gap(event);
+  return type != GST_EVENT_GAP;
+}
+
+// It must not overtake rows.
+void Filter::receive_gap(GstEvent* gap) {
+  if (state_.has_rows && (state_.setup.held_rows > 0 || !output_.records().empty())) {
+    output_.sender().held_metadata().add_gap(gap);
+  } else if (state_.input) {
+    output_.send_gap(EventPtr(gst_event_ref(gap)));
+  }
+}
+
+// The first buffer out may need more lines than the other branches of a tee can queue, or wait for
+// a trigger. A gap lets the sinks preroll meanwhile, as in a sparse stream. Where neither can hold
+// up the pipeline, an application may rather want the first frame as its preroll.
+void Filter::let_sinks_preroll(GstClockTime time) {
+  const LineSender& sender = output_.sender();
+  if (std::exchange(state_.has_tried_preroll, true) || sender.has_prerolled() ||
+      sender.is_stopping() || !state_.segment || state_.segment->format != GST_FORMAT_TIME ||
+      !(has_tee_upstream(sink_pad_) || is_live()))
+    return;
+  time = GST_CLOCK_TIME_IS_VALID(time) ? time : state_.segment->start;
+  output_.send_gap(EventPtr(gst_event_new_gap(time, GST_CLOCK_TIME_NONE)));
 }
 
 GstFlowReturn Filter::chain(BufferPtr buffer) {
@@ -186,15 +206,23 @@ GstFlowReturn Filter::chain(BufferPtr buffer) {
     configure(*state_.input);
 
   if (state_.setup.work == Work::passthrough) {
-    input_.reset();
-    return gst_pad_push(src_pad_, buffer.release());
+    LineSender& sender = output_.sender();
+    const size_t height = state_.input->height;
+    sender.send(input_.pass(std::move(buffer), !state_.next_reads_strides), height,
+                sender.is_stopping() ? height : 0,
+                [this] { return CapsPtr(gst_caps_ref(input_.caps())); });
+    return sender.take_flow();
   }
-  input_.read(buffer.get(), *state_.input);
-  if (state_.setup.work == Work::process)
-    process(buffer.get());
-  else if (!state_.stage->should_drop(input_.records()))
-    transform(std::move(buffer));
-  return output_.commit();
+  buffer = input_.receive(std::move(buffer));
+  if (state_.setup.work == Work::transform) {
+    if (!state_.stage->should_drop(input_.records()))
+      transform(std::move(buffer));
+    return output_.commit();
+  }
+  process(buffer.get());
+  const GstFlowReturn flow = output_.commit();
+  let_sinks_preroll(GST_BUFFER_PTS(buffer.get()));
+  return flow;
 }
 
 void Filter::transform(BufferPtr buffer) {
@@ -235,6 +263,7 @@ void Filter::transform(BufferPtr buffer) {
 void Filter::process(GstBuffer* buffer) {
   const MappedLines in(buffer, state_.input->stream.line, input_.records(), GST_MAP_READ);
   state_.has_rows = true;
+  output_.sender().held_metadata().add_reference_times(buffer, input_.records().front());
   try {
     for (const Run& run : input_.runs()) {
       if (run.after_break) {
@@ -244,34 +273,25 @@ void Filter::process(GstBuffer* buffer) {
       state_.stage->process(in.lines().slice(run.first, run.rows));
     }
   } catch (...) {
-    // The stage may have borrowed rows, which are about to go.
+    // The stage may have borrowed rows, which are about to go. Those that it has finished are
+    // sent before the error, on which an application stops the pipeline.
     state_.stage->reset();
+    output_.end_block({});
     throw;
   }
 }
 
 bool Filter::query(GstPad* pad, GstQuery* query) {
   if (GST_QUERY_TYPE(query) == GST_QUERY_CAPS)
-    return query_caps(pad, query);
+    return answer_caps_query(pad, pad == sink_pad_ ? src_pad_ : sink_pad_, info().kept, query);
   if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION && pad == sink_pad_ && state_.input &&
-      state_.setup.work == Work::passthrough)
-    return gst_pad_peer_query(src_pad_, query);
+      state_.setup.work == Work::passthrough && !input_.is_reversed()) {
+    const bool is_answered = gst_pad_peer_query(src_pad_, query);
+    state_.next_reads_strides =
+        is_answered && gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+    return is_answered;
+  }
   return PadElement::query(pad, query);
-}
-
-bool Filter::query_caps(GstPad* pad, GstQuery* query) const {
-  GstPad* const other_pad = pad == sink_pad_ ? src_pad_ : sink_pad_;
-  const CapsPtr other_template(gst_pad_get_pad_template_caps(other_pad));
-  const CapsPtr other(gst_pad_peer_query_caps(other_pad, other_template.get()));
-  const CapsPtr allowed(gst_pad_get_pad_template_caps(pad));
-  CapsPtr result = constrain(allowed.get(), other.get(), info().kept);
-
-  GstCaps* filter = nullptr;
-  gst_query_parse_caps(query, &filter);
-  if (filter)
-    result.reset(gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST));
-  gst_query_set_caps_result(query, result.get());
-  return true;
 }
 
 }  // namespace linescan

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "core/stage.h"
-#include "gst/common/line_input.h"
 #include "gst/common/line_output.h"
+#include "gst/common/line_receiver.h"
 #include "gst/common/pad_element.h"
 
 namespace linescan {
@@ -15,6 +15,10 @@ class Filter : public PadElement {
       : PadElement(element), output_(*this, src_pad_, [this] { send_held_events(); }) {}
 
   void stop() override;
+  void after_stop() override;
+  bool holds_up_preroll() const override { return !output_.sender().has_prerolled(); }
+  bool take_leftover(const Leftover& leftover) override;
+  void post(const std::string& subject, const Fields& fields) override;
 
  protected:
   virtual std::unique_ptr<Stage> create_stage(const StreamFormat& input,
@@ -31,7 +35,6 @@ class Filter : public PadElement {
  private:
   // What a stop forgets. It is under the stream lock.
   struct State {
-    CapsPtr input_caps;
     std::optional<BlockFormat> input;
     std::optional<GstSegment> segment;
     std::unique_ptr<Stage> stage;
@@ -39,6 +42,9 @@ class Filter : public PadElement {
     // Whether the stage has processed any since it was drained.
     bool has_rows = false;
     bool holds_events = false;
+    bool has_tried_preroll = false;
+    // By its last answer to an allocation query that was passed on.
+    bool next_reads_strides = false;
   };
 
   void set_caps(GstCaps* caps);
@@ -47,11 +53,12 @@ class Filter : public PadElement {
   void drain();
   void reset();
   bool starts_new_timeline(GstEvent* segment_event);
+  void receive_gap(GstEvent* gap);
+  void let_sinks_preroll(GstClockTime time);
   void transform(BufferPtr buffer);
   void process(GstBuffer* buffer);
-  bool query_caps(GstPad* pad, GstQuery* query) const;
 
-  LineInput input_;
+  LineReceiver input_{*this, sink_pad_};
   LineOutput output_;
   State state_;
 };

@@ -8,7 +8,7 @@
 #include <new>
 
 #include "core/log.h"
-#include "gst/common/owners.h"
+#include "gst/common/neighbors.h"
 
 namespace linescan {
 namespace {
@@ -31,11 +31,15 @@ void post(GstElement* element, GstMessageType type, GQuark domain, int code, con
                            where.line);
 }
 
+bool is_gst_launch() {
+  const char* const program = g_get_prgname();
+  return program && g_str_has_prefix(program, "gst-launch");
+}
+
 // gst-launch-1.0 hangs on an error that a streaming thread posts before its main loop runs, and a
 // refused reference or setting comes that early.
 void let_gst_launch_start(GstElement* element) {
-  const char* const program = g_get_prgname();
-  if (!program || !g_str_has_prefix(program, "gst-launch") || gettid() == getpid())
+  if (!is_gst_launch() || gettid() == getpid())
     return;
   GST_OBJECT_LOCK(element);
   const bool is_starting = GST_STATE(element) != GST_STATE_PLAYING;
@@ -111,6 +115,9 @@ void post_current_exception(GstElement* element) noexcept {
 }
 
 void post_warning(GstElement* element, const std::string& message) {
+  // gst-launch-1.0 no longer reads the bus when it stops the pipeline.
+  if (is_gst_launch() && gettid() == getpid() && is_told_to_stop(element))
+    g_printerr("WARNING: from element %s: %s\n", GST_OBJECT_NAME(element), message.c_str());
   post(element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
        message.c_str());
 }

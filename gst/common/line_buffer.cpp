@@ -25,9 +25,13 @@ struct Layout {
 };
 
 Layout layout_of(GstBuffer* buffer, const LineFormat& format) {
-  if (const GstVideoMeta* const meta = gst_buffer_get_video_meta(buffer))
-    return {meta->offset[0], static_cast<size_t>(std::max(meta->stride[0], 0))};
-  return {0, format.stride()};
+  const GstVideoMeta* const meta = gst_buffer_get_video_meta(buffer);
+  if (!meta)
+    return {0, format.stride()};
+  Layout layout{meta->offset[0], static_cast<size_t>(std::max(meta->stride[0], 0))};
+  if (const GstVideoCropMeta* const crop = gst_buffer_get_video_crop_meta(buffer))
+    layout.offset += crop->y * layout.stride + crop->x * format.channels() * format.sample_bytes();
+  return layout;
 }
 
 // Null if there are several, or if a buffer to write to is shared.
@@ -124,12 +128,30 @@ bool MappedLines::is_aligned() const {
           (lines_.format.sample_bytes() - 1)) == 0;
 }
 
-bool can_work_in_place(GstBuffer* buffer, const LineFormat& format) {
+bool has_default_layout(GstBuffer* buffer, const LineFormat& format) {
   const Layout layout = layout_of(buffer, format);
+  return layout.offset == 0 && layout.stride == format.stride();
+}
+
+bool can_work_in_place(GstBuffer* buffer, const LineFormat& format) {
   GstMemory* const memory = sole_memory_of(buffer, GST_MAP_WRITE);
   // The last check covers the memory's buffer too, and any list that holds it.
-  return layout.offset == 0 && layout.stride == format.stride() && memory &&
-         !GST_MEMORY_IS_READONLY(memory) && gst_memory_is_writable(memory);
+  return has_default_layout(buffer, format) && memory && !GST_MEMORY_IS_READONLY(memory) &&
+         gst_memory_is_writable(memory);
+}
+
+void copy_metadata(GstBuffer* from, GstBuffer* to) {
+  gst_buffer_copy_into(
+      to, from, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS),
+      0, -1);
+  gpointer position = nullptr;
+  while (GstMeta* const meta = gst_buffer_iterate_meta(from, &position)) {
+    const gchar* const* const tags = gst_meta_api_type_get_tags(meta->info->api);
+    if ((tags && *tags) || !meta->info->transform_func || meta->info == GST_LINE_SCAN_META_INFO)
+      continue;
+    GstMetaTransformCopy whole{FALSE, 0, static_cast<gsize>(-1)};
+    meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
+  }
 }
 
 bool read_meta(GstBuffer* buffer, std::span<LineRecord> records) {

@@ -13,8 +13,8 @@ namespace linescan {
 // Zeroes the bytes that round each row up to 4, which filesink would store as they are.
 void clear_row_ends(const Lines& lines);
 
-// Maps one row for each record, honouring GstVideoMeta. Mapping only to write clears the rows'
-// ends. Throws if the buffer is too small.
+// Maps one row for each record, honouring video and crop metas. Mapping only to write clears the
+// rows' ends. Throws if the buffer is too small.
 class MappedLines {
  public:
   MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<LineRecord> records,
@@ -44,8 +44,13 @@ class MappedLines {
   LineBlock aligned_copy_;
 };
 
-// Whether the buffer can be overwritten without a copy, and read downstream without GstVideoMeta.
+// Whether it can be read without GstVideoMeta.
+bool has_default_layout(GstBuffer* buffer, const LineFormat& format);
+// Whether it has that, and can be overwritten without a copy.
 bool can_work_in_place(GstBuffer* buffer, const LineFormat& format);
+
+// Timestamps, flags, and the metas of others that do not depend on the pixels or their memory.
+void copy_metadata(GstBuffer* from, GstBuffer* to);
 
 // Returns false, and changes nothing, unless the buffer has a meta with that many rows.
 bool read_meta(GstBuffer* buffer, std::span<LineRecord> records);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/common/line_input.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "gst/common/line_buffer.h"
@@ -8,17 +9,15 @@
 namespace linescan {
 namespace {
 
-// Device times place the rows more exactly than equal shares, if they are all there and in order.
-// The difference is signed, so that the clock may wrap.
+// Device times place the rows more exactly than equal shares, if they are all there and rise. Those
+// of one exposure's reads do not. The difference is signed, so that the clock may wrap.
 bool has_device_times(std::span<const LineRecord> records) {
-  uint64_t previous = records.front().device_time_ns;
-  for (const LineRecord& record : records) {
-    if (record.device_time_ns == unknown_time ||
-        static_cast<int64_t>(record.device_time_ns - previous) < 0)
-      return false;
-    previous = record.device_time_ns;
-  }
-  return true;
+  const auto fails_to_rise = [](const LineRecord& earlier, const LineRecord& later) {
+    return later.device_time_ns == unknown_time || later.read_index > 0 || earlier.read_index > 0 ||
+           static_cast<int64_t>(later.device_time_ns - earlier.device_time_ns) < 0;
+  };
+  return records.front().device_time_ns != unknown_time &&
+         std::ranges::adjacent_find(records, fails_to_rise) == records.end();
 }
 
 }  // namespace
@@ -29,7 +28,7 @@ void LineInput::read(GstBuffer* buffer, const BlockFormat& format) {
   if (duration_ns == unknown_time && format.stream.line_rate_hz > 0)
     duration_ns = std::llround(1e9 * format.height / format.stream.line_rate_hz);
 
-  if (!read_meta(buffer, records_))
+  if (!read_meta(buffer, records_) || !check_records(buffer))
     count_lines(buffer, duration_ns);
   const uint64_t pts_ns = GST_BUFFER_PTS(buffer);
   share_out_time(pts_ns, duration_ns);

@@ -24,6 +24,8 @@ struct Run {
 
 class LineInput {
  public:
+  virtual ~LineInput() = default;
+
   // Reads the buffer's records. Without a fitting meta it counts the lines itself, and takes the
   // size of a loss from the timestamps around a DISCONT.
   void read(GstBuffer* buffer, const BlockFormat& format);
@@ -32,6 +34,10 @@ class LineInput {
 
   std::span<LineRecord> records() { return records_; }
   std::span<const Run> runs() const { return runs_; }
+
+ protected:
+  // Corrects the records that a meta gave. Returns false if they are of no use.
+  virtual bool check_records(GstBuffer* /*buffer*/) { return true; }
 
  private:
   void count_lines(GstBuffer* buffer, uint64_t duration_ns);

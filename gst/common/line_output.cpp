@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/common/line_output.h"
 
-#include <new>
+#include <algorithm>
 #include <utility>
 
 #include "core/text.h"
+#include "gst/common/neighbors.h"
 
 namespace linescan {
 
 void LineOutput::set_format(const BlockFormat& format) {
+  const size_t old_height = state_.format.height;
+  const bool keeps_height =
+      format.height != old_height && format.height > 0 && old_height > 0 && !may_change_height();
+  set_exact_format({format.stream, keeps_height ? old_height : format.height});
+}
+
+void LineOutput::set_exact_format(const BlockFormat& format) {
   check_block_size(format.stream.line, format.height);
   if (!is_same_stream(format.stream, state_.format.stream)) {
     end_block({});
@@ -23,6 +31,8 @@ void LineOutput::set_format(const BlockFormat& format) {
 }
 
 void LineOutput::send_caps(GstCaps* caps) {
+  if (sender_.is_stopping())
+    return;
   const CapsPtr current(gst_pad_get_current_caps(pad_));
   if (!current || !gst_caps_is_equal(caps, current.get())) {
     LINESCAN_ELEMENT_LOG(element_, DEBUG, "sending %" GST_PTR_FORMAT, caps);
@@ -33,7 +43,18 @@ void LineOutput::send_caps(GstCaps* caps) {
     after_caps_();
 }
 
+void LineOutput::send_gap(EventPtr gap) {
+  // A height that every encoder takes.
+  constexpr size_t usual_height = 16;
+  if (!gst_pad_has_current_caps(pad_))
+    announce({state_.format.stream, nearest_height(usual_height)});
+  if (gst_pad_has_current_caps(pad_))
+    sender_.send_gap(std::move(gap));
+}
+
 bool LineOutput::announce(const BlockFormat& format) {
+  if (sender_.is_stopping())
+    return true;
   const CapsPtr caps = make_caps(format, state_.like.get());
   const CapsPtr current(gst_pad_get_current_caps(pad_));
   if (!current || !gst_caps_is_equal(caps.get(), current.get())) {
@@ -52,11 +73,11 @@ void LineOutput::require(const BlockFormat& format) {
     return;
   const CapsPtr caps =
       make_caps({{format.stream.line, {}, format.stream.line_rate_hz}, format.height});
-  throw Error(Error::Kind::format,
-              text("The next element does not accept ",
-                   StringPtr(gst_caps_to_string(caps.get())).get(), "."),
-              "Loosen its caps, set lines-per-buffer to their height, or put linelevels or "
-              "videoconvert before it.");
+  throw Error(
+      Error::Kind::format,
+      text("The next element does not accept ", StringPtr(gst_caps_to_string(caps.get())).get(),
+           "."),
+      "Loosen its caps, set lines-per-buffer to their height, or put linelevels before it.");
 }
 
 CapsPtr LineOutput::allowed_caps() const {
@@ -87,7 +108,8 @@ double LineOutput::nearest_frame_rate_hz(double wanted) const {
   GstStructure* const fields = gst_caps_get_structure(allowed.get(), 0);
   std::pair<int, int> asked;
   gst_util_double_to_fraction(wanted, &asked.first, &asked.second);
-  gst_structure_fixate_field_nearest_fraction(fields, "framerate", asked.first, asked.second);
+  if (gst_structure_has_field(fields, "framerate"))
+    gst_structure_fixate_field_nearest_fraction(fields, "framerate", asked.first, asked.second);
   std::pair given = asked;
   gst_structure_get_fraction(fields, "framerate", &given.first, &given.second);
   return given == asked ? wanted : static_cast<double>(given.first) / given.second;
@@ -104,6 +126,8 @@ GstBufferPool* LineOutput::choose_pool(GstQuery* allocation) {
 
 BufferPtr LineOutput::acquire() {
   const BlockFormat& format = state_.format;
+  if (sender_.is_stopping())
+    return allocate_buffer(format.bytes());
   if (!state_.caps_current)
     require(format);
   if (state_.pool_format != std::pair(format.stream.line, format.height)) {
@@ -114,8 +138,7 @@ BufferPtr LineOutput::acquire() {
     choose_pool(query.get());
   }
   BufferPtr buffer = acquire_from(state_.pool.get());
-  if (!buffer)
-    state_.flow = GST_FLOW_FLUSHING;
+  state_.is_pool_flushing = state_.is_pool_flushing || !buffer;
   return buffer;
 }
 
@@ -157,14 +180,28 @@ std::span<std::byte> LineOutput::add_row(const LineRecord& record) {
   return {row.data, state_.row_bytes};
 }
 
+// A muxer accepts the new caps, and then fails and leaves a file that cannot be read.
+bool LineOutput::may_change_height() {
+  const std::string muxer = sender_.has_sent() && !sender_.is_stopping() ? find_muxer(pad_) : "";
+  if (!muxer.empty()) {
+    element_.warn_once(
+        text(muxer, " cannot store frames of changing height",
+             state_.format.height > 0 ? ", so a short one is padded with black." : ".",
+             " Put lineassemble before the encoder, with a fixed height and partial=pad."));
+  }
+  return muxer.empty();
+}
+
 // Leaves the pad with the caps of the buffer that it returns.
 BufferPtr LineOutput::finish_block(bool may_shorten) {
   const StreamFormat& stream = state_.format.stream;
   if (!mapped_) {
+    if (std::exchange(state_.grown_height, filled_) != filled_)
+      may_change_height();
     require({stream, filled_});
     return state_.growing.take(filled_ * stream.line.stride());
   }
-  if (!is_full() && may_shorten && announce({stream, filled_})) {
+  if (!is_full() && may_shorten && may_change_height() && announce({stream, filled_})) {
     // The pool's buffer may carry a GstVideoMeta or memory that is tied to the full height.
     Lines rows = mapped_->lines();
     rows.records = std::span(records_).first(filled_);
@@ -192,12 +229,15 @@ void LineOutput::end_block(const BlockEnd& end) {
   }
   if (filled_ == 0)
     return;
+  const size_t lines = std::ranges::count(records(), false, &LineRecord::is_padding);
   BufferPtr buffer = finish_block(end.if_short == BlockEnd::IfShort::shorten);
   stamp(buffer.get(), records());
   if (end.time_ns)
     std::tie(GST_BUFFER_PTS(buffer.get()), GST_BUFFER_DURATION(buffer.get())) = *end.time_ns;
+  sender_.held_metadata().attach_reference_times(buffer.get(), records_.front());
+  const size_t height = filled_;
   discard_block();
-  send(std::move(buffer));
+  send(std::move(buffer), height, lines);
 }
 
 void LineOutput::mark_break() {
@@ -215,34 +255,35 @@ void LineOutput::discard_block() {
 void LineOutput::push(BufferPtr buffer) {
   if (!state_.caps_current)
     require(state_.format);
-  send(std::move(buffer));
+  send(std::move(buffer), state_.format.height, sender_.is_stopping() ? state_.format.height : 0);
 }
 
-void LineOutput::send(BufferPtr buffer) {
+void LineOutput::send(BufferPtr buffer, size_t height, size_t held_lines) {
   if (std::exchange(state_.discont, false))
     GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
-  LINESCAN_ELEMENT_LOG(element_, LOG, "sending %" GST_PTR_FORMAT, buffer.get());
-  if (deliver_)
-    deliver_(std::move(buffer));
-  else if (state_.flow == GST_FLOW_OK || state_.flow == GST_FLOW_NOT_LINKED)
-    state_.flow = gst_pad_push(pad_, buffer.release());
+  sender_.send(std::move(buffer), height, held_lines, [&] {
+    return make_caps({state_.format.stream, height}, state_.like.get());
+  });
 }
 
 GstFlowReturn LineOutput::commit() {
   if (is_full())
     end_block({});
-  return std::exchange(state_.flow, GST_FLOW_OK);
+  const GstFlowReturn flow = sender_.take_flow();
+  return std::exchange(state_.is_pool_flushing, false) ? GST_FLOW_FLUSHING : flow;
 }
 
 void LineOutput::reset() {
   discard_block();
   state_.discont = true;
-  state_.flow = GST_FLOW_OK;
+  state_.is_pool_flushing = false;
+  sender_.reset();
 }
 
 void LineOutput::stop() {
   discard_block();
   state_ = {};
+  sender_.stop();
   records_ = {};
 }
 

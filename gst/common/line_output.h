@@ -9,6 +9,7 @@
 #include "gst/common/element.h"
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_pool.h"
+#include "gst/common/line_sender.h"
 
 namespace linescan {
 
@@ -16,18 +17,20 @@ class LineOutput final : public RowSink {
  public:
   // `after_caps` is called whenever caps have been sent. A source gives `deliver`, which takes the
   // buffers in place of the pad.
-  LineOutput(const Element& element, GstPad* src_pad, std::function<void()> after_caps = {},
+  LineOutput(Element& element, GstPad* src_pad, std::function<void()> after_caps = {},
              std::function<void(BufferPtr)> deliver = {})
       : element_(element),
         pad_(src_pad),
         after_caps_(std::move(after_caps)),
-        deliver_(std::move(deliver)) {}
+        sender_(element, src_pad, std::move(deliver)) {}
 
   // The caps get the fields that a BlockFormat does not hold from `like`.
   void copy_other_fields(GstCaps* like) { state_.like.reset(gst_caps_ref(like)); }
   // Sends the caps, unless the height is 0. Another stream ends the block being filled; another
   // height or rate starts with the next block.
   void set_format(const BlockFormat& format) override;
+  // The same, but it takes the height even where a muxer downstream needs the old one.
+  void set_exact_format(const BlockFormat& format);
   // For buffers that bypass this class. Caps equal to the current ones are not sent again.
   void send_caps(GstCaps* caps);
 
@@ -59,6 +62,11 @@ class LineOutput final : public RowSink {
   // The next block asks downstream for a pool again.
   void renew_pool() { state_.pool_format.reset(); }
 
+  LineSender& sender() { return sender_; }
+  const LineSender& sender() const { return sender_; }
+  // Sends caps first if there are none yet, as with a height of 0.
+  void send_gap(EventPtr gap);
+
   // Sends a full block, and returns how downstream has answered since the last commit().
   GstFlowReturn commit();
   // Drops the block being filled. The next is flagged DISCONT.
@@ -77,12 +85,14 @@ class LineOutput final : public RowSink {
     std::optional<std::pair<LineFormat, size_t>> pool_format;
     // For a height of 0.
     GrowingMemory growing;
+    size_t grown_height = 0;
     bool has_block = false;
     size_t block_height = 0;
     // Takes the rows that have nowhere to go while downstream is flushing.
     LineBlock spare_row;
     bool discont = true;
-    GstFlowReturn flow = GST_FLOW_OK;
+    // Whether the pool has refused a buffer since the last commit().
+    bool is_pool_flushing = false;
   };
 
   CapsPtr allowed_caps() const;
@@ -92,12 +102,13 @@ class LineOutput final : public RowSink {
   void begin_block();
   BufferPtr finish_block(bool may_shorten);
   void discard_block();
-  void send(BufferPtr buffer);
+  bool may_change_height();
+  void send(BufferPtr buffer, size_t height, size_t held_lines);
 
-  const Element& element_;
+  Element& element_;
   GstPad* pad_;
   std::function<void()> after_caps_;
-  std::function<void(BufferPtr)> deliver_;
+  LineSender sender_;
   State state_;
 
   BufferPtr block_;

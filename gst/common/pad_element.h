@@ -16,6 +16,8 @@ class PadElement : public Element {
  public:
   explicit PadElement(GstElement* element);
 
+  bool is_live() const override { return is_upstream_live(false); }
+
  protected:
   virtual GstFlowReturn chain(BufferPtr buffer) = 0;
   // Returns whether to send the event on. Any but caps is also sent on if this throws.

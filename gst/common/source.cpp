@@ -50,8 +50,16 @@ void Source::stop() {
   position_ = {};
   if (losses_)
     losses_->flush();
-  output_.stop();
   close();
+}
+
+void Source::after_stop() {
+  if (has_scanned()) {
+    output_.sender().begin_stop();
+    output_.end_block({});
+    output_.sender().hand_over_leftovers();
+  }
+  output_.stop();
 }
 
 std::optional<SourceSetup> Source::setup() const {

@@ -36,6 +36,8 @@ class Source : public Element {
 
   void start() final;
   void stop() final;
+  void after_stop() final;
+  bool holds_up_preroll() const override { return !output_.sender().has_prerolled(); }
 
  protected:
   enum class Status { line, end, cancelled };

@@ -223,7 +223,7 @@ gboolean register_lineassemble(GstPlugin* plugin) {
                .classification = "Filter/Video",
                .description = "Gathers lines into frames, by count or by trigger",
                .install = install_properties,
-               .kept = {.height = false},
+               .kept = {.height = false, .rate = false},
                .counts = {"frames", "lines-lost", "lines-dropped", "triggers-missed"},
                .stats_name = "lineassemble-stats"});
 }

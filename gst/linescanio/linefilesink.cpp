@@ -9,8 +9,7 @@
 #include "core/text.h"
 #include "gst/common/element.h"
 #include "gst/common/line_buffer.h"
-#include "gst/common/line_input.h"
-#include "gst/common/line_pool.h"
+#include "gst/common/line_receiver.h"
 
 namespace linescan {
 namespace {
@@ -37,13 +36,19 @@ class FileSink : public Element {
     klass->propose_allocation = [](GstBaseSink*, GstQuery* query) -> gboolean {
       return propose_allocation(query);
     };
+    klass->preroll = [](GstBaseSink* base, GstBuffer* buffer) {
+      of<FileSink>(base).prerolled_.reset(gst_buffer_ref(buffer));
+      return GST_FLOW_OK;
+    };
     klass->render = [](GstBaseSink* base, GstBuffer* buffer) {
-      if (!of<FileSink>(base).format_)
+      if (!of<FileSink>(base).is_negotiated_)
         return GST_FLOW_NOT_NEGOTIATED;
       return call<&FileSink::render>(base, buffer) ? GST_FLOW_OK : GST_FLOW_ERROR;
     };
     // Before the base class tells the application of the end, the file is whole.
     klass->event = [](GstBaseSink* base, GstEvent* event) -> gboolean {
+      if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP)
+        of<FileSink>(base).prerolled_.reset();
       if (GST_EVENT_TYPE(event) != GST_EVENT_EOS || call<&FileSink::end_stream>(base))
         return parent_class_of<GstBaseSinkClass>(base)->event(base, event);
       gst_event_unref(event);
@@ -58,14 +63,34 @@ class FileSink : public Element {
     return guard(GST_ELEMENT_CAST(base), [&] { (of<FileSink>(base).*Method)(arguments...); });
   }
 
-  // As with filesink, a recording lasts from NULL to NULL.
-  void start() override {}
+  // As with filesink, a recording lasts from NULL to NULL, unless it gets a new location.
+  void start() override {
+    input_.stop();
+    if (!recording_ || store_.get().location != settings_.location) {
+      close();
+      open();
+    }
+  }
+
+  // A pipeline pauses on its way to a stop, and the buffer that comes then is never rendered.
+  void stop() override {
+    if (const BufferPtr buffer = std::move(prerolled_); buffer && has_scanned() && is_negotiated_)
+      render(buffer.get());
+  }
+
+  bool take_leftover(const Leftover& leftover) override {
+    if (!recording_ || GST_PAD_MODE(GST_BASE_SINK_PAD(get())) != GST_PAD_MODE_NONE ||
+        !input_.joins(leftover))
+      return false;
+    set_caps(leftover.caps.get());
+    render(leftover.buffer.get());
+    return true;
+  }
 
   void open() {
     begin_run();
     settings_ = store_.get();
     recording_.emplace(settings_, *this, [this] { post_current_exception(get()); });
-    input_.reset();
     announced_lines_ = 0;
     next_progress_us_ = g_get_monotonic_time() + progress_interval_us;
   }
@@ -73,15 +98,16 @@ class FileSink : public Element {
   void set_caps(GstCaps* caps) {
     LINESCAN_ELEMENT_LOG(*this, DEBUG, "received %" GST_PTR_FORMAT, caps);
     // The old format goes first, so that no buffer is read by it if the new one is refused.
-    format_.reset();
-    const BlockFormat format = parse_caps(caps);
-    recording_->set_format(format.stream);
-    format_ = format;
+    is_negotiated_ = false;
+    recording_->set_format(input_.set_caps(caps).stream);
+    is_negotiated_ = true;
   }
 
   void render(GstBuffer* buffer) {
-    input_.read(buffer, *format_);
-    const MappedLines mapped(buffer, format_->stream.line, input_.records(), GST_MAP_READ);
+    prerolled_.reset();
+    const BufferPtr lines = input_.receive(BufferPtr(gst_buffer_ref(buffer)));
+    const MappedLines mapped(lines.get(), input_.format()->stream.line, input_.records(),
+                             GST_MAP_READ);
     lines_ += recording_->write(mapped.lines());
     if (recording_->has_file_per_block())
       announce_file();
@@ -103,11 +129,12 @@ class FileSink : public Element {
   void close() {
     // A failure to complete the file must not hold up the change of state.
     guard(get(), [&] {
-      recording_->close();
+      if (recording_)
+        recording_->close();
       announce_file();
     });
     recording_.reset();
-    format_.reset();
+    is_negotiated_ = false;
   }
 
   void announce_file() {
@@ -128,8 +155,9 @@ class FileSink : public Element {
   Settings settings_;
 
   std::optional<Recording> recording_;
-  std::optional<BlockFormat> format_;
-  LineInput input_;
+  bool is_negotiated_ = false;
+  LineReceiver input_{*this, GST_BASE_SINK_PAD(get())};
+  BufferPtr prerolled_;
   std::atomic<uint64_t>& lines_ = count("lines-written");
   uint64_t announced_lines_ = 0;
   gint64 next_progress_us_ = 0;

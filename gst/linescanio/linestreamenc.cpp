@@ -7,8 +7,7 @@
 
 #include "core/lscan/encoder.h"
 #include "gst/common/line_buffer.h"
-#include "gst/common/line_input.h"
-#include "gst/common/line_pool.h"
+#include "gst/common/line_receiver.h"
 #include "gst/common/pad_element.h"
 #include "gst/linescanio/lscan_labels.h"
 
@@ -61,14 +60,16 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
     state_.encoder.set_packet_limit(max_buffer_bytes_);
   }
 
-  void stop() override { state_ = {}; }
+  void stop() override {
+    state_ = {};
+    input_.stop();
+  }
 
  private:
   struct State {
     std::optional<GstSegment> segment;
     GstClockTime last_time = 0;
     std::optional<BlockFormat> format;
-    LineInput input;
     lscan::Encoder encoder;
     std::shared_ptr<HeldInput> held;
     PoolPtr pool;
@@ -82,7 +83,7 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
       GstCaps* caps = nullptr;
       gst_event_parse_caps(event, &caps);
       state_.format.reset();
-      const BlockFormat format = parse_caps(caps);
+      const BlockFormat format = input_.set_caps(caps);
       state_.encoder.set_format(stored_format(format.stream, caps));
       state_.format = format;
       send_caps();
@@ -92,13 +93,13 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
       // filesink empties its file, so what follows must stand alone.
       state_.encoder.restart();
       state_.segment.reset();
-      state_.input.reset();
+      input_.reset();
     } else if (type == GST_EVENT_EOS) {
       if (!state_.segment)
         send_segment(nullptr);
       state_.flow = GST_FLOW_OK;
       state_.encoder.finish(*this);
-      state_.input.reset();
+      input_.reset();
     }
     return type != GST_EVENT_CAPS && type != GST_EVENT_SEGMENT;
   }
@@ -135,9 +136,9 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
     if (!state_.format)
       return GST_FLOW_NOT_NEGOTIATED;
     state_.flow = GST_FLOW_OK;
-    state_.input.read(buffer.get(), *state_.format);
+    buffer = input_.receive(std::move(buffer));
     state_.held = std::make_shared<HeldInput>(std::move(buffer), state_.format->stream.line,
-                                              state_.input.records());
+                                              input_.records());
     state_.encoder.encode(state_.held->mapped.lines(), lscan::labels_of(state_.held->buffer.get()),
                           *this);
     state_.held.reset();
@@ -222,6 +223,7 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
 
   SettingsStore<Settings> settings_{get()};
   size_t max_buffer_bytes_ = 0;
+  LineReceiver input_{*this, sink_pad_};
   State state_;
 };
 

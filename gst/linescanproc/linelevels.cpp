@@ -44,7 +44,7 @@ bool register_linelevels(GstPlugin* plugin) {
                .description = "Turns linear lines into 8-bit sRGB for viewing",
                .install = install_properties,
                .src_caps = LINESCAN_RAW_CAPS("{ GRAY8, RGB }"),
-               .kept = {.format = false}});
+               .kept = {.format = false, .rate = false}});
 }
 
 }  // namespace linescan

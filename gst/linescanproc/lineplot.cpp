@@ -46,7 +46,7 @@ bool register_lineplot(GstPlugin* plugin) {
                .description = "Draws the profile of the newest line",
                .install = install_properties,
                .src_caps = picture_caps,
-               .kept = {.format = false, .width = false, .height = false},
+               .kept = {.format = false, .width = false, .height = false, .rate = false},
                .figures = {"focus"}});
 }
 

@@ -3,6 +3,8 @@
 import os
 import shlex
 import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
@@ -27,6 +29,15 @@ def run(arguments, timeout=240, **keywords):
 def launch(pipeline, *options, wrapper=(), **keywords):
     """Runs a pipeline that must succeed, and returns what it printed."""
     done = run([*wrapper, *command(pipeline, *options)], **keywords)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def run_application(code):
+    """Runs Python code that must succeed, with `Gst` and `Pipeline` from application.py."""
+    start = (f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+             "from application import Gst, Pipeline\n")
+    done = run([sys.executable, "-B", "-c", start + textwrap.dedent(code)])
     assert done.returncode == 0, done.stdout
     return done.stdout
 

@@ -5,6 +5,16 @@
 
 #define PREFIX "linescan-"
 #define WIDTH_FIELD PREFIX "width"
+#define FORMAT_FIELD PREFIX "format"
+
+// These are in counts, or go by a pixel's samples.
+static const gchar* const level_fields[] = {PREFIX "adc-bits",
+                                            PREFIX "saturation",
+                                            PREFIX "black-level",
+                                            PREFIX "black-pixels",
+                                            PREFIX "nonlinearity",
+                                            PREFIX "full-scale",
+                                            NULL};
 
 /**
  * gst_line_scan_caps_get_description:
@@ -12,7 +22,8 @@
  *
  * Collects the `linescan-*` fields, without that prefix. A description that was written for another
  * width, as happens behind `videoscale` or `videocrop`, is not trusted. One with no
- * `linescan-width`, as a user may type it, is.
+ * `linescan-width`, as a user may type it, is. The levels of one that was written for another pixel
+ * format, as happens behind `videoconvert`, are left out.
  *
  * Returns: (transfer full) (nullable): the description, or %NULL if there is none to trust
  */
@@ -25,10 +36,16 @@ GstStructure* gst_line_scan_caps_get_description(const GstCaps* caps) {
       (!gst_structure_get_int(fields, "width", &width) || width != described_width))
     return NULL;
 
+  const gchar* format = gst_structure_get_string(fields, "format");
+  const gchar* described_format = gst_structure_get_string(fields, FORMAT_FIELD);
+  const gboolean is_converted =
+      format && described_format && g_ascii_strcasecmp(described_format, format) != 0;
+
   GstStructure* description = NULL;
   for (gint i = 0; i < gst_structure_n_fields(fields); ++i) {
     const gchar* name = gst_structure_nth_field_name(fields, i);
-    if (!g_str_has_prefix(name, PREFIX) || g_str_equal(name, WIDTH_FIELD))
+    if (!g_str_has_prefix(name, PREFIX) || g_str_equal(name, WIDTH_FIELD) ||
+        g_str_equal(name, FORMAT_FIELD) || (is_converted && g_strv_contains(level_fields, name)))
       continue;
     if (!description)
       description = gst_structure_new_empty("linescan-description");
@@ -43,7 +60,7 @@ GstStructure* gst_line_scan_caps_get_description(const GstCaps* caps) {
  * @caps: writable fixed caps
  * @description: (nullable): fields without the `linescan-` prefix, or %NULL for none
  *
- * Replaces the description, and notes the width that it fits.
+ * Replaces the description, and notes the width and pixel format that it fits.
  */
 void gst_line_scan_caps_set_description(GstCaps* caps, const GstStructure* description) {
   g_return_if_fail(gst_caps_is_fixed(caps) && gst_caps_is_writable(caps));
@@ -65,4 +82,11 @@ void gst_line_scan_caps_set_description(GstCaps* caps, const GstStructure* descr
   gint width = 0;
   if (gst_structure_get_int(fields, "width", &width))
     gst_structure_set(fields, WIDTH_FIELD, G_TYPE_INT, width, NULL);
+  // In lower case, as videoconvert 1.22 fails to convert caps that hold their format's name twice.
+  const gchar* format = gst_structure_get_string(fields, "format");
+  if (format) {
+    gchar* lower = g_ascii_strdown(format, -1);
+    gst_structure_set(fields, FORMAT_FIELD, G_TYPE_STRING, lower, NULL);
+    g_free(lower);
+  }
 }

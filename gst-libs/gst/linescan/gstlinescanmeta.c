@@ -136,7 +136,8 @@ static gboolean meta_transform(GstBuffer* destination, GstMeta* meta, GstBuffer*
 
 GType gst_line_scan_meta_api_get_type(void) {
   static gsize type = 0;
-  // No tags: videoconvert drops a meta that is tagged "size".
+  // No tags: videocrop and videoflip drop any meta that has one, also where they keep each row in
+  // its place, and the encoder positions and triggers would be lost.
   static const gchar* tags[] = {NULL};
   if (g_once_init_enter(&type))
     g_once_init_leave(&type, gst_meta_api_type_register("GstLineScanMetaAPI", tags));

@@ -87,6 +87,7 @@ void gst_line_scan_record_set_black_level(GstLineScanRecord* record, guint index
  *
  * One #GstLineScanRecord for each row of a buffer. The meta outlives a vertical scale or crop, and
  * is then wrong: compare gst_line_scan_meta_get_n_rows() with the height before trusting it.
+ * A vertical flip leaves the records in their old order.
  */
 typedef struct {
   GstMeta meta;

@@ -114,6 +114,34 @@ GST_START_TEST(frames_end_when_full_and_on_request) {
 }
 GST_END_TEST
 
+// Lines are a microsecond apart, so a sink that pauses at all is too slow for them.
+GST_START_TEST(fill_stops_only_behind_a_slow_sink_in_a_live_stream) {
+  for (const auto& [is_live, period_ns, filled] :
+       {std::tuple(true, 1'000LL, 1), {false, 1'000LL, 3}, {true, 1'000'000'000'000LL, 3}}) {
+    struct SlowRows : RowCollector {
+      void end_block(const BlockEnd& /*end*/) override { g_usleep(1000); }
+    } out;
+    struct Source : Host {
+      bool is_live() const override { return live; }
+      bool live = false;
+    } host;
+    host.live = is_live;
+    AssembleSettings settings{{.height = 2}};
+    const auto stage = make_stage({one_pixel}, settings, {host, out});
+    out.set_format(stage->configure({{one_pixel}}).output);
+    for (uint64_t first = 0; first < 20; first += 5) {
+      LineBlock run = to_block(one_pixel, Rows(4, {9}), first);
+      for (LineRecord& record : run.lines().records)
+        record.pts_ns = record.line_number * period_ns;
+      if (first > 0)
+        stage->interrupt(1);
+      stage->process(run.lines());
+    }
+    fail_unless_equals_int(out.rows().size(), 16 + filled);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(levels_scale_to_eight_bits) {
   Bench bench(one_pixel, LevelSettings{.white = 2550, .gamma = 1});
   fail_unless(bench.transform({{1000}, {9999}}) == Rows({{100}, {255}}));
@@ -153,6 +181,7 @@ LINESCAN_SUITE(stages) {
   tcase_add_test(tests, colours_meet_on_one_line);
   tcase_add_test(tests, fast_travel_is_interpolated);
   tcase_add_test(tests, frames_end_when_full_and_on_request);
+  tcase_add_test(tests, fill_stops_only_behind_a_slow_sink_in_a_live_stream);
   tcase_add_test(tests, levels_scale_to_eight_bits);
   tcase_add_test(tests, saturation_has_one_rule);
   tcase_add_test(tests, active_region_that_does_not_fit_is_ignored);
