@@ -116,7 +116,8 @@ void post_current_exception(GstElement* element) noexcept {
 
 void post_warning(GstElement* element, const std::string& message) {
   // gst-launch-1.0 no longer reads the bus when it stops the pipeline.
-  if (is_gst_launch() && gettid() == getpid() && is_told_to_stop(element))
+  if (is_gst_launch() && gettid() == getpid() && GST_STATE(element) > GST_STATE_READY &&
+      is_told_to_stop(element))
     g_printerr("WARNING: from element %s: %s\n", GST_OBJECT_NAME(element), message.c_str());
   post(element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
        message.c_str());

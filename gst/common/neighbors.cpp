@@ -93,8 +93,7 @@ bool is_told_to_stop(GstElement* element) {
     if (!child)
       return false;
     GST_OBJECT_LOCK(child.get());
-    const bool stops = GST_STATE_TARGET(child.get()) <= GST_STATE_READY &&
-                       GST_STATE(child.get()) > GST_STATE_READY;
+    const bool stops = GST_STATE_TARGET(child.get()) <= GST_STATE_READY;
     GST_OBJECT_UNLOCK(child.get());
     if (stops)
       return true;

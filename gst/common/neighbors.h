@@ -17,7 +17,8 @@ std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad);
 void for_each_partner(GstElement* element, const char* pad_name,
                       const std::function<void(Element&)>& visit);
 
-// Whether a bin around the element is on its way to READY or NULL, and takes the element along.
+// Whether a bin around the element is in READY or NULL or on its way there, and takes the element
+// along.
 bool is_told_to_stop(GstElement* element);
 
 // What others have done since the lines left one of our elements.
