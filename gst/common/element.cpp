@@ -152,7 +152,7 @@ GstStateChangeReturn Element::change_state(GstStateChange transition) {
   if (starts || transition == GST_STATE_CHANGE_READY_TO_NULL)
     call_after_stop();
   if (starts || transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING) {
-    is_started_ = true;
+    phase_ = Phase::started;
     has_played_ = !starts;
   }
   GstStateChangeReturn result = GST_STATE_CHANGE_FAILURE;
@@ -160,9 +160,8 @@ GstStateChangeReturn Element::change_state(GstStateChange transition) {
     result = parent_class_of<GstElementClass>(element_)->change_state(element_, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
       (starts && result == GST_STATE_CHANGE_FAILURE)) {
+    phase_ = Phase::stopping;
     guard(element_, [&] { stop(); });
-    is_started_ = false;
-    awaits_after_stop_ = true;
     if (!is_upstream_stopping())
       call_after_stop();
   }
@@ -179,14 +178,14 @@ bool Element::has_scanned() const {
 bool Element::is_upstream_stopping() const {
   bool is_stopping = false;
   for_each_partner(element_, "sink", [&](Element& partner) {
-    is_stopping =
-        (partner.is_started_ || partner.awaits_after_stop_) && is_told_to_stop(partner.get());
+    is_stopping = (partner.phase_ == Phase::started || partner.phase_ == Phase::stopping) &&
+                  is_told_to_stop(partner.get());
   });
   return is_stopping;
 }
 
 void Element::call_after_stop() {
-  if (!awaits_after_stop_.exchange(false))
+  if (Phase expected = Phase::stopping; !phase_.compare_exchange_strong(expected, Phase::stopped))
     return;
   guard(element_, [&] { after_stop(); });
   for_each_partner(element_, "src", [](Element& partner) { partner.call_after_stop(); });
@@ -226,6 +225,17 @@ void Element::protect_inputs(const std::string& output, std::string_view renewed
 void Element::post_named(const std::string& name, const Fields& fields) {
   gst_element_post_message(
       element_, gst_message_new_element(GST_OBJECT(element_), make_structure(name, fields)));
+}
+
+bool Element::is_playing() const {
+  GST_OBJECT_LOCK(element_);
+  const bool is_playing = GST_STATE(element_) == GST_STATE_PLAYING;
+  GST_OBJECT_UNLOCK(element_);
+  return is_playing;
+}
+
+GstClockTime Element::running_time() const {
+  return is_playing() ? gst_element_get_current_running_time(element_) : GST_CLOCK_TIME_NONE;
 }
 
 void Element::post_latency() {

@@ -84,11 +84,17 @@ class Element : public Host {
   bool has_scanned() const;
   GstStateChangeReturn change_state(GstStateChange transition);
 
-  void warn(const std::string& message) override { post_warning(element_, message); }
+  void warn(const std::string& message) override {
+    post_warning(element_, message, phase_ >= Phase::stopping);
+  }
   void post(const std::string& subject, const Fields& fields) override;
   void protect_inputs(const std::string& output, std::string_view renewed) override;
   void post_named(const std::string& name, const Fields& fields);
   void post_latency();
+
+  // Known only while playing. On the way there, the clock comes a moment before the base time.
+  GstClockTime running_time() const;
+  bool is_playing() const;
 
   GstElement* get() const { return element_; }
   const ElementInfo& info() const;
@@ -97,6 +103,9 @@ class Element : public Host {
   struct Type;
 
  private:
+  // `stopping` lasts from stop() until after_stop().
+  enum class Phase { unused, started, stopping, stopped };
+
   static Element& find(gpointer element);
 
   bool is_upstream_stopping() const;
@@ -104,8 +113,7 @@ class Element : public Host {
 
   GstElement* element_;
   const Type* type_;
-  std::atomic<bool> is_started_ = false;
-  std::atomic<bool> awaits_after_stop_ = false;
+  std::atomic<Phase> phase_ = Phase::unused;
   std::atomic<bool> has_played_ = false;
 };
 

@@ -8,7 +8,7 @@
 #include <new>
 
 #include "core/log.h"
-#include "gst/common/neighbors.h"
+#include "gst/common/owners.h"
 
 namespace linescan {
 namespace {
@@ -114,10 +114,9 @@ void post_current_exception(GstElement* element) noexcept {
   }
 }
 
-void post_warning(GstElement* element, const std::string& message) {
+void post_warning(GstElement* element, const std::string& message, bool is_stopping) {
   // gst-launch-1.0 no longer reads the bus when it stops the pipeline.
-  if (is_gst_launch() && gettid() == getpid() && GST_STATE(element) > GST_STATE_READY &&
-      is_told_to_stop(element))
+  if (is_stopping && is_gst_launch())
     g_printerr("WARNING: from element %s: %s\n", GST_OBJECT_NAME(element), message.c_str());
   post(element, GST_MESSAGE_WARNING, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
        message.c_str());

@@ -28,6 +28,6 @@ bool guard(GstElement* element, Work&& work) noexcept {
   }
 }
 
-void post_warning(GstElement* element, const std::string& message);
+void post_warning(GstElement* element, const std::string& message, bool is_stopping = false);
 
 }  // namespace linescan

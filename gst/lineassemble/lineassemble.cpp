@@ -100,9 +100,7 @@ class Assemble : public StageFilter<Settings> {
       return;
     }
     // A paused pipeline is not a stopped belt, so the time counts anew when it plays again.
-    GST_OBJECT_LOCK(get());
-    const bool is_paused = GST_STATE(get()) != GST_STATE_PLAYING && frames_ > 0;
-    GST_OBJECT_UNLOCK(get());
+    const bool is_paused = !is_playing() && frames_ > 0;
     if (std::exchange(was_paused_, is_paused) || is_paused) {
       wake_after(std::max(settings_.timeout_us, paused_poll_us));
       return;

@@ -275,7 +275,7 @@ class StreamDecoder : public PadElement, private lscan::DecoderListener {
          {state_.segment
               ? gst_segment_to_running_time(&*state_.segment, GST_FORMAT_TIME, state_.end_time)
               : 0,
-          is_upstream_live(false) ? gst_element_get_current_running_time(get()) : 0}) {
+          is_upstream_live(false) ? running_time() : 0}) {
       if (GST_CLOCK_TIME_IS_VALID(base))
         segment.base = std::max(segment.base, base);
     }

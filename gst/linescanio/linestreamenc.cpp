@@ -215,7 +215,7 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
   // last.
   void linger(GstBuffer* end) const {
     const GstClockTime now = gst_segment_position_from_running_time(
-        &state_.segment.value(), GST_FORMAT_TIME, gst_element_get_current_running_time(get()));
+        &state_.segment.value(), GST_FORMAT_TIME, running_time());
     GST_BUFFER_PTS(end) =
         GST_CLOCK_TIME_IS_VALID(now) ? MAX(now, state_.last_time) : state_.last_time;
     GST_BUFFER_DURATION(end) = static_cast<GstClockTime>(settings_.get().linger_us * GST_USECOND);

@@ -13,7 +13,7 @@ import pytest
 import tifffile
 
 import lscan
-from launch import SENSORS, command, launch
+from launch import SENSORS, command, launch, run_application
 
 SOURCE = "linescansrc sim-noise-seed=1 line-rate=500"
 CORRECT = ("linedarkflat dark=dark.tif flat=white.tif ! lineassemble height=64 "
@@ -151,6 +151,26 @@ def test_udp_carries_the_stream(source, setting, limit):
     assert max(map(len, datagrams)) <= limit
     rows = [row for block in lscan.read(b"".join(datagrams)) for row in block.rows]
     assert b"".join(rows) == Path("sent.raw").read_bytes()
+
+
+def test_the_end_packet_is_not_timed_by_a_clock_without_its_base_time():
+    """An element is in that state for a moment on the way to PLAYING."""
+    run_application("""
+        pipeline = Pipeline("linescansrc num-lines=1 ! linestreamenc name=encoder ! queue ! "
+                            "appsink name=sink sync=false")
+        pipeline["encoder"].set_clock(Gst.SystemClock.obtain())
+        import threading
+        ended = threading.Event()
+        pipeline.probe("encoder", "src", Gst.PadProbeType.EVENT_DOWNSTREAM,
+                       lambda _, event: event.type == Gst.EventType.EOS and ended.set())
+        pipeline.reach(Gst.State.PAUSED)
+        assert ended.wait(120)
+        pipeline.reach(Gst.State.PLAYING)
+        times = [each.get_buffer().pts
+                 for each in iter(lambda: pipeline["sink"].emit("pull-sample"), None)]
+        assert times == [0, 0, 0], times
+        pipeline.stop()
+    """)
 
 
 def test_a_late_receiver_gets_true_lines():
