@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <vector>
 
+#include "core/bytes.h"
 #include "core/files/formats.h"
 #include "core/files/palette.h"
 #include "core/text.h"
@@ -49,16 +50,9 @@ class BmpHeader {
   bool is_core() const { return get(14) == 12; }
 
   uint32_t get(size_t at, size_t size = 4) const {
-    uint32_t number = 0;
-    for (size_t index = 0; index < size; ++index)
-      number |= std::to_integer<uint32_t>(bytes[at + index]) << 8 * index;
-    return number;
+    return load_little_endian<uint32_t>(&bytes[at], size);
   }
-
-  void put(size_t at, uint32_t number) {
-    for (size_t index = 0; index < 4; ++index)
-      bytes[at + index] = static_cast<std::byte>(number >> 8 * index);
-  }
+  void put(size_t at, uint32_t number) { store_little_endian(&bytes[at], number, 4); }
 };
 
 class BmpReader : public RowReader {

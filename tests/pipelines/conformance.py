@@ -120,8 +120,9 @@ def check_flush(chain, plain):
 def check_missing_rate(source, element, picture, plain):
     pixels = "RGB" if picture.ndim == 3 else "GRAY16_LE"
     caps = f"video/x-raw,format={pixels},width={picture.shape[1]},height=4"
-    expect(f"{source.replace(f'={HEIGHT}', '=4')} ! capssetter replace=true caps={caps} ! {element}",
-           plain)
+    # Blocks of 4 all have the same height, which capssetter needs.
+    source = source.replace(f"={HEIGHT}", "=4")
+    expect(f"{source} ! capssetter replace=true caps={caps} ! {element}", plain)
 
 
 def main(name):
