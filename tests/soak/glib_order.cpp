@@ -6,6 +6,7 @@
 // declare the order that they guarantee.
 #include <dlfcn.h>
 #include <gst/gst.h>
+#include <pthread.h>
 #include <sanitizer/tsan_interface.h>
 
 #define ORIGINAL(function) \
@@ -17,6 +18,12 @@ namespace {
 void give_up(void* object) {
   __tsan_release(object);
   __tsan_acquire(object);
+}
+
+// For an object whose last reference is dropped inside GStreamer, which then frees its data first.
+void watch_last_owner(void* object) {
+  gst_mini_object_set_qdata(GST_MINI_OBJECT(object), g_quark_from_string("order"), object,
+                            __tsan_acquire);
 }
 
 struct PoolWork {
@@ -113,6 +120,41 @@ void g_object_unref(gpointer object) {
   ORIGINAL(g_object_unref);
   give_up(object);
   original(object);
+}
+
+// GLib takes the lock of its table of names without a call that can be replaced.
+GQuark g_quark_from_string(const gchar* string) {
+  ORIGINAL(g_quark_from_string);
+  static pthread_mutex_t table = PTHREAD_MUTEX_INITIALIZER;
+  pthread_mutex_lock(&table);
+  const GQuark quark = original(string);
+  pthread_mutex_unlock(&table);
+  return quark;
+}
+
+GstCaps* gst_pad_get_current_caps(GstPad* pad) {
+  ORIGINAL(gst_pad_get_current_caps);
+  GstCaps* const caps = original(pad);
+  if (caps)
+    watch_last_owner(caps);
+  return caps;
+}
+
+gboolean gst_pad_event_default(GstPad* pad, GstObject* parent, GstEvent* event) {
+  ORIGINAL(gst_pad_event_default);
+  watch_last_owner(event);
+  give_up(event);
+  return original(pad, parent, event);
+}
+
+// A buffer is back in its pool only when its last owner has dropped it.
+GstFlowReturn gst_buffer_pool_acquire_buffer(GstBufferPool* pool, GstBuffer** buffer,
+                                             GstBufferPoolAcquireParams* params) {
+  ORIGINAL(gst_buffer_pool_acquire_buffer);
+  const GstFlowReturn flow = original(pool, buffer, params);
+  if (flow == GST_FLOW_OK)
+    __tsan_acquire(*buffer);
+  return flow;
 }
 
 // Pixels pass through a pool's lock-free queue, and can be mapped for writing only after every
