@@ -38,6 +38,7 @@ struct LineFormat {
       return 4;
     return pixels == PixelFormat::gray8 || pixels == PixelFormat::rgb8 ? 1 : 2;
   }
+  constexpr size_t pixel_bytes() const { return channels() * sample_bytes(); }
   constexpr size_t samples() const { return width * channels(); }
   constexpr size_t bytes() const { return samples() * sample_bytes(); }
   // GStreamer's default: rows are padded to 4 bytes.

@@ -15,7 +15,7 @@ void Waterfall::take(const ConstLines& line) {
   unseen_rows_ = std::min(unseen_rows_ + 1, lines_.size());
   // A view that has fallen behind must not spend its time on pictures of the lines that it lost.
   const LineRecord& record = line.records.front();
-  if (!(record.flags & LineRecord::filled) && clock_.is_due(record.pts_ns))
+  if (!record.is_filled() && clock_.is_due(record.pts_ns))
     flush_partial();
 }
 

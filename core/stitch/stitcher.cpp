@@ -50,7 +50,7 @@ Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings,
                    const StageLinks& links)
     : Stage(links),
       format_(input.line),
-      pixel_bytes_(format_.channels() * format_.sample_bytes()),
+      pixel_bytes_(format_.pixel_bytes()),
       layout_(lay_out_dies(StreamInfo(input), settings.dies)),
       parts_(layout_.dies),
       kernels_(format_),

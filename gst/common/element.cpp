@@ -227,15 +227,9 @@ void Element::post_named(const std::string& name, const Fields& fields) {
       element_, gst_message_new_element(GST_OBJECT(element_), make_structure(name, fields)));
 }
 
-bool Element::is_playing() const {
-  GST_OBJECT_LOCK(element_);
-  const bool is_playing = GST_STATE(element_) == GST_STATE_PLAYING;
-  GST_OBJECT_UNLOCK(element_);
-  return is_playing;
-}
-
 GstClockTime Element::running_time() const {
-  return is_playing() ? gst_element_get_current_running_time(element_) : GST_CLOCK_TIME_NONE;
+  return is_playing(element_) ? gst_element_get_current_running_time(element_)
+                              : GST_CLOCK_TIME_NONE;
 }
 
 void Element::post_latency() {

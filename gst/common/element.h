@@ -94,7 +94,6 @@ class Element : public Host {
 
   // Known only while playing. On the way there, the clock comes a moment before the base time.
   GstClockTime running_time() const;
-  bool is_playing() const;
 
   GstElement* get() const { return element_; }
   const ElementInfo& info() const;

@@ -39,12 +39,7 @@ bool is_gst_launch() {
 // gst-launch-1.0 hangs on an error that a streaming thread posts before its main loop runs, and a
 // refused reference or setting comes that early.
 void let_gst_launch_start(GstElement* element) {
-  if (!is_gst_launch() || gettid() == getpid())
-    return;
-  GST_OBJECT_LOCK(element);
-  const bool is_starting = GST_STATE(element) != GST_STATE_PLAYING;
-  GST_OBJECT_UNLOCK(element);
-  if (is_starting)
+  if (is_gst_launch() && gettid() != getpid() && !is_playing(element))
     g_usleep(200 * G_TIME_SPAN_MILLISECOND);
 }
 
@@ -83,6 +78,13 @@ constexpr LogHook debug_hook{
     }};
 
 }  // namespace
+
+bool is_playing(GstElement* element) {
+  GST_OBJECT_LOCK(element);
+  const GstState state = GST_STATE(element);
+  GST_OBJECT_UNLOCK(element);
+  return state == GST_STATE_PLAYING;
+}
 
 void connect_log() {
   static std::once_flag once;

@@ -10,6 +10,8 @@
 
 namespace linescan {
 
+bool is_playing(GstElement* element);
+
 // Sends the log of core/ and hal/ to the debug categories.
 void connect_log();
 

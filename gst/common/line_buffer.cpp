@@ -30,7 +30,7 @@ Layout layout_of(GstBuffer* buffer, const LineFormat& format) {
     return {0, format.stride()};
   Layout layout{meta->offset[0], static_cast<size_t>(std::max(meta->stride[0], 0))};
   if (const GstVideoCropMeta* const crop = gst_buffer_get_video_crop_meta(buffer))
-    layout.offset += crop->y * layout.stride + crop->x * format.channels() * format.sample_bytes();
+    layout.offset += crop->y * layout.stride + crop->x * format.pixel_bytes();
   return layout;
 }
 

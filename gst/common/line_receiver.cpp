@@ -128,7 +128,7 @@ bool LineReceiver::check_records(GstBuffer* buffer) {
 
   // Whatever else has moved the rows: one that shows anything is no padding.
   const LineFormat& line = state_.format->stream.line;
-  const size_t pixel_bytes = line.bytes() / line.width;
+  const size_t pixel_bytes = line.pixel_bytes();
   const MappedLines mapped(buffer, line, rows, GST_MAP_READ);
   for (size_t y = 0; y < rows.size(); ++y) {
     const std::byte* const row = mapped.lines().row(y).data();

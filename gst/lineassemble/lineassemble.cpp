@@ -100,7 +100,7 @@ class Assemble : public StageFilter<Settings> {
       return;
     }
     // A paused pipeline is not a stopped belt, so the time counts anew when it plays again.
-    const bool is_paused = !is_playing() && frames_ > 0;
+    const bool is_paused = !is_playing(get()) && frames_ > 0;
     if (std::exchange(was_paused_, is_paused) || is_paused) {
       wake_after(std::max(settings_.timeout_us, paused_poll_us));
       return;
