@@ -3,6 +3,7 @@ core_sources = files('clock_follower.cpp', 'description.cpp', 'display_clock.cpp
 # Pixel loops, which need -O3 to vectorise, and their ORC programs.
 kernel_sources = []
 orc_sources = []
+highway_sources = []
 foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align', 'framing',
                 'view', 'files', 'lscan']
   subdir(part)
@@ -21,9 +22,18 @@ kernels_lib = static_library('linescan-kernels', kernel_sources,
   include_directories: root_inc,
   dependencies: orc_dep)
 
+# The kernels keep vectors in arrays, which scalable ones cannot be. For the same reason the portable
+# target is 128 bits wide, and GCC must not vectorize it further, which some versions get wrong.
+highway_lib = static_library('linescan-highway', highway_sources,
+  cpp_args: ['-O3', '-fno-tree-vectorize', '-DHWY_BROKEN_EMU128=0', '-DHWY_COMPILE_ALL_ATTAINABLE',
+    '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'],
+  include_directories: root_inc,
+  dependencies: highway_dep,
+  override_options: ['unity=off'])
+
 core_lib = shared_library('linescan-core', core_sources,
   include_directories: root_inc,
-  link_whole: kernels_lib,
+  link_whole: [kernels_lib, highway_lib],
   dependencies: [orc_dep, tiff_dep, png_dep, jpeg_dep, exif_dep, pixbuf_dep, zlib_dep, cairo_dep,
                  glib_dep, threads_dep],
   kwargs: private_install)

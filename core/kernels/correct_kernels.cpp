@@ -101,93 +101,6 @@ void flat_field_u16(std::span<uint16_t> out, const uint16_t* in, const DarkFlatT
       {terms.dark + done, terms.gain + done, terms.pedestal, terms.highest_valid, terms.upcoming});
 }
 
-template <typename Sample, typename... More>
-[[gnu::always_inline]] inline void sum_reads_loop(uint32_t* __restrict sum, size_t samples,
-                                                  const Sample* in, const More*... more) {
-  // The next reads most likely follow these in memory. A wrong guess is never read.
-  const size_t ahead_bytes = sizeof...(More) == 0 ? 4096 : reads_a_pass * samples * sizeof(Sample);
-  const auto fetch = [&](const Sample* now) __attribute__((always_inline)) {
-    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes);
-    __builtin_prefetch(reinterpret_cast<const std::byte*>(now) + ahead_bytes + cache_line_bytes);
-  };
-  constexpr size_t step = 2 * cache_line_bytes / sizeof(Sample);
-  size_t done = 0;
-  for (; done + step <= samples; done += step) {
-    (fetch(in + done), ..., fetch(more + done));
-    for (size_t i = 0; i < step; ++i)
-      sum[done + i] += (uint32_t{in[done + i]} + ... + more[done + i]);
-  }
-  for (; done < samples; ++done)
-    sum[done] += (uint32_t{in[done]} + ... + more[done]);
-}
-
-template <typename Sample>
-[[gnu::always_inline]] inline void sum_read_scalar(std::span<uint32_t> sum, const Sample* in) {
-  sum_reads_loop(sum.data(), sum.size(), in);
-}
-
-template <typename Sample>
-[[gnu::always_inline]] inline void sum_batch_scalar(std::span<uint32_t> sum, ReadBatch<Sample> in) {
-  sum_reads_loop(sum.data(), sum.size(), in[0], in[1], in[2], in[3]);
-}
-
-template <typename Sample>
-void sum_batch_orc(std::span<uint32_t> sum, ReadBatch<Sample> in) {
-  if constexpr (sizeof(Sample) == 2)
-    linescan_orc_sum_batch_u16(sum.data(), in[0], in[1], in[2], in[3], sum.size());
-  else
-    linescan_orc_sum_batch_u8(sum.data(), in[0], in[1], in[2], in[3], sum.size());
-}
-
-template <typename Sample>
-void sum_read_orc(std::span<uint32_t> sum, const Sample* in) {
-  if constexpr (sizeof(Sample) == 2)
-    linescan_orc_sum_read_u16(sum.data(), in, sum.size());
-  else
-    linescan_orc_sum_read_u8(sum.data(), in, sum.size());
-}
-
-// Multiplying by this gives the quotient or one less; the remainder tells which.
-uint32_t reciprocal_of(uint32_t count) {
-  return UINT32_MAX / count;
-}
-
-// The dividend is kept half a unit, 0.5 / count of a quotient, from where truncation would turn. Up
-// to this count that is twice the error of single precision, whose multiplication is faster.
-constexpr uint32_t most_reads_as_float = 32;
-
-template <typename Sample>
-[[gnu::always_inline]] inline void take_mean_scalar(std::span<Sample> out, uint32_t* sum,
-                                                    const Sample* last, uint32_t count) {
-  const uint32_t half = count / 2;
-  if (count <= most_reads_as_float) {
-    const float offset = static_cast<float>(half) + 0.5F;
-    const float reciprocal = 1.0F / static_cast<float>(count);
-    for (size_t i = 0; i < out.size(); ++i) {
-      const auto total = static_cast<float>(static_cast<int32_t>(sum[i] + last[i]));
-      out[i] = static_cast<Sample>(static_cast<int32_t>((total + offset) * reciprocal));
-      sum[i] = 0;
-    }
-    return;
-  }
-  const uint32_t reciprocal = reciprocal_of(count);
-  for (size_t i = 0; i < out.size(); ++i) {
-    const uint32_t total = sum[i] + last[i] + half;
-    const auto quotient = static_cast<uint32_t>(uint64_t{total} * reciprocal >> 32);
-    out[i] = static_cast<Sample>(quotient + (total - quotient * count >= count ? 1 : 0));
-    sum[i] = 0;
-  }
-}
-
-template <typename Sample>
-void take_mean_orc(std::span<Sample> out, uint32_t* sum, const Sample* last, uint32_t count) {
-  sum_read_orc<Sample>({sum, out.size()}, last);
-  if constexpr (sizeof(Sample) == 2)
-    linescan_orc_take_mean_u16(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
-  else
-    linescan_orc_take_mean_u8(out.data(), sum, count, count / 2, reciprocal_of(count), out.size());
-}
-
 [[gnu::always_inline]] inline void sum_ramp_read_scalar(const RampSums& sums,
                                                         const RampRead& read) {
   const auto [count, sum, moment] = sums;
@@ -223,24 +136,6 @@ const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark
   }
 }
 
-template <typename Sample>
-const Kernel<void(std::span<uint32_t>, const Sample*)>& sum_read_kernel() {
-  static constexpr auto kernel = make_kernel<sum_read_scalar<Sample>>(sum_read_orc<Sample>);
-  return kernel;
-}
-
-template <typename Sample>
-const Kernel<void(std::span<uint32_t>, ReadBatch<Sample>)>& sum_batch_kernel() {
-  static constexpr auto kernel = make_kernel<sum_batch_scalar<Sample>>(sum_batch_orc<Sample>);
-  return kernel;
-}
-
-template <typename Sample>
-const Kernel<void(std::span<Sample>, uint32_t*, const Sample*, uint32_t)>& take_mean_kernel() {
-  static constexpr auto kernel = make_kernel<take_mean_scalar<Sample>>(take_mean_orc<Sample>);
-  return kernel;
-}
-
 const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
   static constexpr auto kernel = make_kernel<sum_ramp_read_scalar>(sum_ramp_read_orc);
   return kernel;
@@ -249,11 +144,5 @@ const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
 template decltype(dark_flat_kernel<uint8_t>()) dark_flat_kernel<uint8_t>();
 template decltype(dark_flat_kernel<uint16_t>()) dark_flat_kernel<uint16_t>();
 template decltype(dark_flat_kernel<float>()) dark_flat_kernel<float>();
-template decltype(sum_read_kernel<uint8_t>()) sum_read_kernel<uint8_t>();
-template decltype(sum_read_kernel<uint16_t>()) sum_read_kernel<uint16_t>();
-template decltype(sum_batch_kernel<uint8_t>()) sum_batch_kernel<uint8_t>();
-template decltype(sum_batch_kernel<uint16_t>()) sum_batch_kernel<uint16_t>();
-template decltype(take_mean_kernel<uint8_t>()) take_mean_kernel<uint8_t>();
-template decltype(take_mean_kernel<uint16_t>()) take_mean_kernel<uint16_t>();
 
 }  // namespace linescan

@@ -27,25 +27,6 @@ template <typename Sample>
 const Kernel<void(std::span<Sample> out, const Sample* in, const DarkFlatTerms& terms)>&
 dark_flat_kernel();
 
-// The most 16-bit reads whose sum, with the half for rounding, fits 32 bits.
-inline constexpr uint32_t max_reads = 65536;
-
-// sum += in
-template <typename Sample>
-const Kernel<void(std::span<uint32_t> sum, const Sample* in)>& sum_read_kernel();
-
-// The same for several reads, which passes over the sums less often.
-inline constexpr size_t reads_a_pass = 4;
-template <typename Sample>
-using ReadBatch = std::array<const Sample*, reads_a_pass>;
-template <typename Sample>
-const Kernel<void(std::span<uint32_t> sum, ReadBatch<Sample> in)>& sum_batch_kernel();
-
-// out = (sum + last) / count, exactly, with halves rounded up. Clears `sum`.
-template <typename Sample>
-const Kernel<void(std::span<Sample> out, uint32_t* sum, const Sample* last, uint32_t count)>&
-take_mean_kernel();
-
 // For each sample, over its reads before the first that reaches the limit: how many there are, and
 // the sums of their rise since the first read, and of that rise times the read's time.
 struct RampSums {

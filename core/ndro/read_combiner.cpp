@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "core/chain_order.h"
-#include "core/kernels/correct_kernels.h"
+#include "core/kernels/read_sum.h"
 #include "core/ndro/ramp_fit.h"
 #include "core/ndro/read_mean.h"
 #include "core/text.h"

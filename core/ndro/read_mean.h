@@ -2,13 +2,11 @@
 // The exact mean of an exposure's reads.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "core/kernels/aligned_vector.h"
-#include "core/kernels/correct_kernels.h"
 #include "core/lines.h"
 
 namespace linescan {
@@ -27,10 +25,9 @@ class ReadMean {
 
  private:
   LineFormat format_;
+  // Those in the sums.
   uint32_t count_ = 0;
-  std::array<const std::byte*, reads_a_pass> borrowed_{};
-  size_t borrowed_count_ = 0;
-  AlignedVector<std::byte> zero_row_;
+  std::vector<const std::byte*> borrowed_;
   // The format decides which of the two is used.
   AlignedVector<uint32_t> sums_;
   std::vector<double> float_sums_;

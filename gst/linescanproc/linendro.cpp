@@ -4,7 +4,7 @@
 //
 //   gst-launch-1.0 linescansrc mode=ndro reads=16 num-lines=1024 ! linendro ! linefilesink
 //   location=mean.tif
-#include "core/kernels/correct_kernels.h"
+#include "core/kernels/read_sum.h"
 #include "core/ndro/read_combiner.h"
 #include "gst/common/filter.h"
 

@@ -8,7 +8,7 @@ python=$(command -v /usr/bin/python3 || echo python3)
 
 build_packages=(g++ meson ninja-build pkg-config libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev liborc-0.4-dev liborc-0.4-dev-bin libtiff-dev libpng-dev
-  libjpeg-dev libexif-dev libgdk-pixbuf-2.0-dev
+  libhwy-dev libjpeg-dev libexif-dev libgdk-pixbuf-2.0-dev
   zlib1g-dev libcairo2-dev libusb-1.0-0-dev gstreamer1.0-tools gstreamer1.0-plugins-base
   fonts-dejavu-core)
 emulator_packages=(libumockdev-dev umockdev)

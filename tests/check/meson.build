@@ -1,5 +1,5 @@
 # Each folder lists its suites: check_suites += {'name': {'sources': files(...)}}. A suite may
-# also have 'dependencies'.
+# also have 'dependencies', and with 'each_target': true it runs on each of the kernels' targets.
 check_suites = {}
 check_deps = [gst_check_dep, hal_dep]
 foreach part : ['support', 'core', 'core/files', 'tools', 'hal/sensors', 'hal/sim', 'hal/usb',
@@ -11,9 +11,14 @@ endforeach
 
 foreach name, suite : check_suites
   # Test code gains nothing from optimisation, and builds in half the time without.
-  test(name,
-    executable(name, suite['sources'],
-      dependencies: [check_deps, suite.get('dependencies', [])],
-      override_options: ['optimization=0']),
-    env: test_env, suite: 'check', timeout: 300)
+  program = executable(name, suite['sources'],
+    dependencies: [check_deps, suite.get('dependencies', [])],
+    override_options: ['optimization=0'])
+  if suite.get('each_target', false)
+    foreach target : ['plain', 'sse4', 'avx2', 'avx512', 'neon']
+      test(name + '-' + target, program, args: target, env: test_env, suite: 'check', timeout: 300)
+    endforeach
+  else
+    test(name, program, env: test_env, suite: 'check', timeout: 300)
+  endif
 endforeach

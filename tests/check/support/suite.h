@@ -8,20 +8,25 @@
 #include <exception>
 #include <string>
 
+#include "core/kernels/target.h"
+
 // A macro of Check's that breaks any later standard header with streams.
 #undef fail
 
-// LINESCAN_SUITE(name) { tcase_add_test(tests, first); ... } makes the suite and main().
-#define LINESCAN_SUITE(name)                      \
-  static void add_tests(TCase* tests);            \
-  static Suite* name##_suite() {                  \
-    Suite* const suite = suite_create(#name);     \
-    TCase* const tests = tcase_create("general"); \
-    suite_add_tcase(suite, tests);                \
-    add_tests(tests);                             \
-    return suite;                                 \
-  }                                               \
-  GST_CHECK_MAIN(name)                            \
+// LINESCAN_SUITE(name) { tcase_add_test(tests, first); ... } makes the suite and main(). An
+// argument names the kernels' target, and the suite is skipped if the processor lacks it.
+#define LINESCAN_SUITE(name)                                     \
+  static void add_tests(TCase* tests);                           \
+  int main(int argc, char** argv) {                              \
+    gst_check_init(&argc, &argv);                                \
+    if (argc > 1 && !linescan::test::use_kernel_target(argv[1])) \
+      return linescan::test::skipped;                            \
+    Suite* const suite = suite_create(#name);                    \
+    TCase* const tests = tcase_create("general");                \
+    suite_add_tcase(suite, tests);                               \
+    add_tests(tests);                                            \
+    return gst_check_run_suite(suite, #name, __FILE__);          \
+  }                                                              \
   static void add_tests(TCase* tests)
 
 #define assert_near(actual, expected, tolerance)                                         \
@@ -52,6 +57,14 @@ std::string thrown_by(Work&& work) {
     return error.what();
   }
   return {};
+}
+
+// The exit status that Meson reports as a skip.
+inline constexpr int skipped = 77;
+
+inline bool use_kernel_target(const char* name) {
+  g_setenv("LINESCAN_KERNELS", name, TRUE);
+  return thrown_by(kernel_target_index).empty();
 }
 
 }  // namespace linescan::test

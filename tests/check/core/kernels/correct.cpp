@@ -82,55 +82,6 @@ void check_extremes() {
   }
 }
 
-// Sums at and beside each point where the rounding turns, up to the greatest.
-template <typename Sample>
-void check_mean(uint32_t count) {
-  std::vector<uint32_t> totals;
-  const auto greatest = static_cast<int64_t>(top<Sample>) * count;
-  for (auto mean = static_cast<int64_t>(top<Sample>); mean >= 0; mean -= 1 + (65535 - mean) / 999) {
-    for (int64_t step = -1; step <= 1; ++step)
-      totals.push_back(std::clamp<int64_t>(mean * count + count / 2 + step, 0, greatest));
-  }
-  std::vector<Sample> expected;
-  std::vector<Sample> last;
-  for (uint32_t& total : totals) {
-    expected.push_back((2 * uint64_t{total} + count) / (2 * uint64_t{count}));
-    last.push_back(total / count);
-    total -= last.back();
-  }
-  for (const KernelPath path : available_kernel_paths()) {
-    std::vector<uint32_t> sums = totals;
-    std::vector<Sample> out(sums.size());
-    take_mean_kernel<Sample>()[path](out, sums.data(), last.data(), count);
-    fail_unless(out == expected, "%s is wrong for %u reads", name_of(path).data(), count);
-    fail_unless(sums == std::vector<uint32_t>(sums.size()));
-  }
-}
-
-template <typename Sample>
-void check_sum(size_t length) {
-  const auto in = random_values<Sample>(length, 0, top<Sample> + 1);
-  const auto before = random_values<uint32_t>(length, 0, 4e9);
-  std::vector<uint32_t> expected = before;
-  for (size_t i = 0; i < length; ++i)
-    expected[i] += in[i];
-  for (const KernelPath path : available_kernel_paths()) {
-    std::vector<uint32_t> sums = before;
-    sum_read_kernel<Sample>()[path](sums, in.data());
-    fail_unless(sums == expected, "%s is wrong", name_of(path).data());
-  }
-
-  const auto more = random_values<Sample>(3 * length, 0, top<Sample> + 1);
-  for (size_t i = 0; i < more.size(); ++i)
-    expected[i % length] += more[i];
-  for (const KernelPath path : available_kernel_paths()) {
-    std::vector<uint32_t> sums = before;
-    sum_batch_kernel<Sample>()[path](sums,
-                                     {in.data(), more.data(), &more[length], &more[2 * length]});
-    fail_unless(sums == expected, "%s is wrong for a batch", name_of(path).data());
-  }
-}
-
 }  // namespace
 
 GST_START_TEST(dark_flat_rounds_the_exact_value) {
@@ -170,26 +121,6 @@ GST_START_TEST(dark_flat_rounds_halves_to_even) {
 }
 GST_END_TEST
 
-GST_START_TEST(sums_are_exact) {
-  g_random_set_seed(2);
-  for (const size_t length : lengths) {
-    check_sum<uint8_t>(length);
-    check_sum<uint16_t>(length);
-  }
-}
-GST_END_TEST
-
-GST_START_TEST(means_round_halves_up) {
-  std::vector<uint32_t> counts{100, 255, 256, 1000, 4097, 65535, max_reads};
-  for (uint32_t count = 1; count <= 34; ++count)
-    counts.push_back(count);
-  for (const uint32_t count : counts) {
-    check_mean<uint8_t>(count);
-    check_mean<uint16_t>(count);
-  }
-}
-GST_END_TEST
-
 // The four samples never reach the limit, reach it, start at it, and fall back below it.
 GST_START_TEST(ramp_sums_stop_at_the_limit) {
   const std::vector<std::vector<float>> reads{
@@ -221,7 +152,5 @@ LINESCAN_SUITE(correct_kernels) {
   tcase_add_test(tests, dark_flat_rounds_the_exact_value);
   tcase_add_test(tests, dark_flat_clips_at_the_greatest_terms);
   tcase_add_test(tests, dark_flat_rounds_halves_to_even);
-  tcase_add_test(tests, sums_are_exact);
-  tcase_add_test(tests, means_round_halves_up);
   tcase_add_test(tests, ramp_sums_stop_at_the_limit);
 }
