@@ -5,7 +5,7 @@ kernel_sources = []
 orc_sources = []
 highway_sources = []
 foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align', 'framing',
-                'view', 'files', 'lscan']
+                'view', 'files', 'lscan', 'import']
   subdir(part)
 endforeach
 
