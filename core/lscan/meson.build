@@ -1,2 +1,2 @@
 core_sources += files('decoder.cpp', 'duration.cpp', 'encoder.cpp', 'packet.cpp', 'packet_parser.cpp')
-kernel_sources += files('crc32c.cpp')
+highway_sources += files('crc32c.cpp')

@@ -120,34 +120,6 @@ Data two_part_stream() {
 
 }  // namespace
 
-GST_START_TEST(checksum_matches_the_definition_on_every_path) {
-  Data data(8000);
-  for (size_t i = 0; i < data.size(); ++i)
-    data[i] = static_cast<std::byte>(i * i / 7 + i);
-  const auto bit_by_bit = [](Bytes bytes) {
-    uint32_t crc = ~0U;
-    for (const std::byte byte : bytes) {
-      crc ^= static_cast<uint8_t>(byte);
-      for (int bit = 0; bit < 8; ++bit)
-        crc = (crc >> 1) ^ ((crc & 1) * 0x82F63B78);
-    }
-    return ~crc;
-  };
-  for (const KernelPath path : available_kernel_paths()) {
-    // The catalogue's check value, and RFC 3720, B.4.
-    fail_unless_equals_uint64(crc32c(path, std::as_bytes(std::span("123456789", 9))), 0xE3069283);
-    fail_unless_equals_uint64(crc32c(path, Data(32)), 0x8A9136AA);
-    for (const size_t size : {0, 1, 7, 8, 9, 255, 256, 257, 767, 768, 769, 1543, 7990}) {
-      const Bytes bytes = Bytes(data).subspan(size % 5, size);
-      fail_unless_equals_uint64(crc32c(path, bytes), bit_by_bit(bytes));
-      fail_unless_equals_uint64(
-          crc32c(path, bytes.subspan(size / 3), crc32c(path, bytes.first(size / 3))),
-          bit_by_bit(bytes));
-    }
-  }
-}
-GST_END_TEST
-
 GST_START_TEST(input_may_come_in_any_pieces) {
   for (const size_t piece : {1, 19, 20, 21, 1316}) {
     const Receiver got(two_part_stream(), piece);
@@ -281,7 +253,6 @@ GST_START_TEST(what_cannot_be_read_is_refused) {
 GST_END_TEST
 
 LINESCAN_SUITE(lscan) {
-  tcase_add_test(tests, checksum_matches_the_definition_on_every_path);
   tcase_add_test(tests, input_may_come_in_any_pieces);
   tcase_add_test(tests, damage_at_any_byte_costs_little_and_is_counted);
   tcase_add_test(tests, a_late_join_recovers_within_a_large_frame);

@@ -6,3 +6,4 @@ foreach name : ['read_sum', 'unpack']
   check_suites += {'core-kernels-' + name:
     {'sources': files('kernels' / name + '.cpp'), 'each_target': true}}
 endforeach
+check_suites += {'core-crc32c': {'sources': files('crc32c.cpp'), 'each_target': true}}
