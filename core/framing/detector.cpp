@@ -4,14 +4,13 @@
 #include <algorithm>
 
 #include "core/error.h"
+#include "core/kernels/orc_kernels.h"
 #include "core/text.h"
 
 namespace linescan {
 
 Detector::Detector(const LineFormat& format, FrameTrigger trigger)
-    : format_(format),
-      by_content_(trigger == FrameTrigger::content),
-      count_beyond_(count_beyond_kernel(format.pixels).active()) {
+    : format_(format), by_content_(trigger == FrameTrigger::content) {
   configure({});
 }
 
@@ -43,8 +42,9 @@ bool Detector::is_active(const ConstLines& line) {
   const double slack = sees_object_ ? std::min(options_.hysteresis, room / 2) : 0;
   const double level = (options_.threshold + (low ? slack : -slack)) * format_.full_scale();
   const std::byte* const first = line.data + LineFormat{format_.pixels, options_.offset_x}.bytes();
-  sees_object_ = count_beyond_(first, columns_, static_cast<float>(level), low) >=
-                 std::min<size_t>(options_.min_pixels, columns_);
+  const size_t enough = std::min<size_t>(options_.min_pixels, columns_);
+  sees_object_ = count_beyond({format_.pixels, columns_}, first, static_cast<float>(level), low,
+                              enough) == enough;
   return sees_object_;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/framing/options.h"
-#include "core/kernels/content_kernel.h"
+#include "core/lines.h"
 
 namespace linescan {
 
@@ -21,7 +21,6 @@ class Detector {
   LineFormat format_;
   bool by_content_;
   DetectorOptions options_;
-  CountBeyond* count_beyond_;
   size_t columns_ = 0;
   bool sees_object_ = false;
 };

@@ -65,28 +65,3 @@ orw out, word, raw
 subf value, in, dark
 mulf value, value, gain
 addf out, value, offset
-
-.function linescan_orc_sum_ramp_read
-.dest 4 count int32_t
-.dest 4 sum float
-.dest 4 moment float
-.source 4 in float
-.source 4 first float
-.param 4 index
-.floatparam 4 time
-.floatparam 4 limit
-.temp 4 level
-.temp 4 usable
-.temp 4 value
-.temp 4 reads
-loadl level, in
-loadl reads, count
-cmpltf usable, level, limit
-cmpeql value, reads, index
-andl usable, usable, value
-subl count, reads, usable
-subf value, level, first
-andl value, value, usable
-addf sum, sum, value
-mulf value, value, time
-addf moment, moment, value

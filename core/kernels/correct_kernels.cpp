@@ -101,26 +101,6 @@ void flat_field_u16(std::span<uint16_t> out, const uint16_t* in, const DarkFlatT
       {terms.dark + done, terms.gain + done, terms.pedestal, terms.highest_valid, terms.upcoming});
 }
 
-[[gnu::always_inline]] inline void sum_ramp_read_scalar(const RampSums& sums,
-                                                        const RampRead& read) {
-  const auto [count, sum, moment] = sums;
-  const auto [levels, first_levels, index, time, limit] = read;
-  for (size_t i = 0; i < count.size(); ++i) {
-    const float rise = levels[i] - first_levels[i];
-    const bool usable = static_cast<int>(levels[i] < limit) & static_cast<int>(count[i] == index);
-    const float value = usable ? rise : 0;
-    count[i] += usable ? 1 : 0;
-    sum[i] += value;
-    moment[i] += value * time;
-  }
-}
-
-void sum_ramp_read_orc(const RampSums& sums, const RampRead& read) {
-  linescan_orc_sum_ramp_read(sums.count.data(), sums.sum, sums.moment, read.levels,
-                             read.first_levels, read.index, read.time, read.limit,
-                             sums.count.size());
-}
-
 }  // namespace
 
 template <typename Sample>
@@ -134,11 +114,6 @@ const Kernel<void(std::span<Sample>, const Sample*, const DarkFlatTerms&)>& dark
   } else {
     return compiled_dark_flat<Sample>;
   }
-}
-
-const Kernel<void(const RampSums&, const RampRead&)>& sum_ramp_read_kernel() {
-  static constexpr auto kernel = make_kernel<sum_ramp_read_scalar>(sum_ramp_read_orc);
-  return kernel;
 }
 
 template decltype(dark_flat_kernel<uint8_t>()) dark_flat_kernel<uint8_t>();

@@ -27,22 +27,4 @@ template <typename Sample>
 const Kernel<void(std::span<Sample> out, const Sample* in, const DarkFlatTerms& terms)>&
 dark_flat_kernel();
 
-// For each sample, over its reads before the first that reaches the limit: how many there are, and
-// the sums of their rise since the first read, and of that rise times the read's time.
-struct RampSums {
-  std::span<int32_t> count;
-  float* sum = nullptr;
-  float* moment = nullptr;
-};
-
-struct RampRead {
-  const float* levels = nullptr;
-  const float* first_levels = nullptr;
-  int32_t index = 0;
-  float time = 0;
-  float limit = 0;
-};
-
-const Kernel<void(const RampSums& sums, const RampRead& read)>& sum_ramp_read_kernel();
-
 }  // namespace linescan

@@ -58,81 +58,6 @@ template <typename Sample, size_t... Tap>
 constexpr auto mix_kernel = make_kernel<mix_scalar<Sample, Tap...>>(mix_orc<Sample, Tap...>);
 
 template <typename Sample>
-[[gnu::always_inline]] inline void accumulate_scalar(float* __restrict sum, const std::byte* in,
-                                                     size_t samples) {
-  for (size_t i = 0; i < samples; ++i)
-    sum[i] += static_cast<float>(as<Sample>(in)[i]);
-}
-
-template <typename Sample>
-void accumulate_orc(float* sum, const std::byte* in, size_t samples) {
-  program_for<Sample>(linescan_orc_accumulate_u8, linescan_orc_accumulate_u16,
-                      linescan_orc_accumulate_f32)(sum, as<Sample>(in), samples);
-}
-
-template <typename Sample>
-[[gnu::always_inline]] inline void take_sum_scalar(std::byte* __restrict out, const float* sum,
-                                                   float scale, size_t samples) {
-  for (size_t i = 0; i < samples; ++i)
-    as<Sample>(out)[i] = rounded_sample<Sample>(sum[i] * scale);
-}
-
-template <typename Sample>
-void take_sum_orc(std::byte* out, const float* sum, float scale, size_t samples) {
-  program_for<Sample>(linescan_orc_take_sum_u8, linescan_orc_take_sum_u16,
-                      linescan_orc_take_sum_f32)(as<Sample>(out), sum, scale, samples);
-}
-
-template <typename Sample>
-[[gnu::always_inline]] inline void fade_scalar(std::byte* __restrict out, const std::byte* from,
-                                               const std::byte* to, const float* share,
-                                               size_t samples) {
-  for (size_t i = 0; i < samples; ++i) {
-    const float start = as<Sample>(from)[i];
-    as<Sample>(out)[i] = rounded_sample<Sample>(start + (as<Sample>(to)[i] - start) * share[i]);
-  }
-}
-
-template <typename Sample>
-void fade_orc(std::byte* out, const std::byte* from, const std::byte* to, const float* share,
-              size_t samples) {
-  program_for<Sample>(linescan_orc_fade_u8, linescan_orc_fade_u16, linescan_orc_fade_f32)(
-      as<Sample>(out), as<Sample>(from), as<Sample>(to), share, samples);
-}
-
-template <typename Sample>
-[[gnu::always_inline]] inline void apply_gain_offset_scalar(std::byte* __restrict out,
-                                                            const std::byte* in, const float* gain,
-                                                            const float* offset, size_t samples) {
-  for (size_t i = 0; i < samples; ++i) {
-    const Sample value = as<Sample>(in)[i];
-    Sample level = rounded_sample<Sample>(value * gain[i] + offset[i]);
-    if constexpr (std::is_integral_v<Sample>)
-      level |= value == full_scale<Sample> ? value : Sample{0};
-    as<Sample>(out)[i] = level;
-  }
-}
-
-template <typename Sample>
-void apply_gain_offset_orc(std::byte* out, const std::byte* in, const float* gain,
-                           const float* offset, size_t samples) {
-  program_for<Sample>(linescan_orc_apply_gain_offset_u8, linescan_orc_apply_gain_offset_u16,
-                      linescan_orc_apply_gain_offset_f32)(as<Sample>(out), as<Sample>(in), gain,
-                                                          offset, samples);
-}
-
-template <size_t PixelBytes>
-[[gnu::always_inline]] inline void mirror_scalar(std::byte* __restrict out, const std::byte* in,
-                                                 size_t pixels) {
-  for (size_t x = 0; x < pixels; ++x)
-    std::memcpy(out + x * PixelBytes, in + (pixels - 1 - x) * PixelBytes, PixelBytes);
-}
-
-// ORC cannot walk an array backwards.
-template <size_t PixelBytes>
-constexpr auto mirror_kernel = make_kernel<mirror_scalar<PixelBytes>>(mirror_scalar<PixelBytes>);
-
-template <typename Sample>
 [[gnu::always_inline]] inline void split_scalar(std::array<std::byte*, 3> planes,
                                                 const std::byte* in, size_t pixels) {
   Sample* __restrict const red = as<Sample>(planes[0]);
@@ -206,13 +131,6 @@ GeometryKernels::GeometryKernels(const LineFormat& format, KernelPath path)
       MixKernel* const four = mix_kernel<Sample, 0, 1, 2, 3>[path];
       mixers = {four, four, mix_kernel<Sample, 0, 1, 2, 3, 4, 5>[path]};
     }
-    accumulate = make_kernel<accumulate_scalar<Sample>>(accumulate_orc<Sample>)[path];
-    take_sum = make_kernel<take_sum_scalar<Sample>>(take_sum_orc<Sample>)[path];
-    fade = make_kernel<fade_scalar<Sample>>(fade_orc<Sample>)[path];
-    apply_gain_offset =
-        make_kernel<apply_gain_offset_scalar<Sample>>(apply_gain_offset_orc<Sample>)[path];
-    mirror = format.is_colour() ? mirror_kernel<sizeof(Sample) * colour_channels<Sample>>[path]
-                                : mirror_kernel<sizeof(Sample)>[path];
     split = make_kernel<split_scalar<Sample>>(split_orc<Sample>)[path];
     merge = make_kernel<merge_scalar<Sample>>(merge_orc<Sample>)[path];
   });

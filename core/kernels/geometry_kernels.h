@@ -56,17 +56,6 @@ struct GeometryKernels {
   size_t sample_bytes;
   // For 2, 4 and 6 taps.
   std::array<MixKernel*, max_taps / 2> mixers{};
-  // sum += in
-  void (*accumulate)(float* sum, const std::byte* in, size_t samples);
-  // out = sum × scale
-  void (*take_sum)(std::byte* out, const float* sum, float scale, size_t samples);
-  // out = from + (to − from) × share
-  void (*fade)(std::byte* out, const std::byte* from, const std::byte* to, const float* share,
-               size_t samples);
-  // out = in × gain + offset, except that integers at full scale stay there.
-  void (*apply_gain_offset)(std::byte* out, const std::byte* in, const float* gain,
-                            const float* offset, size_t samples);
-  void (*mirror)(std::byte* out, const std::byte* in, size_t pixels);
   // Colour pixels to planes of red, green and blue, and back to opaque pixels.
   void (*split)(std::array<std::byte*, 3> planes, const std::byte* in, size_t pixels);
   void (*merge)(std::byte* out, std::array<const std::byte*, 3> planes, size_t pixels);

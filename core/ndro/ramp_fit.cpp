@@ -6,7 +6,7 @@
 #include <limits>
 #include <utility>
 
-#include "core/kernels/correct_kernels.h"
+#include "core/kernels/orc_kernels.h"
 #include "core/statistics.h"
 
 namespace linescan {
@@ -111,7 +111,7 @@ void RampFit::sum_reads(std::span<const double> times) {
   std::fill(moments_.begin(), moments_.end(), 0);
   const float* const first = levels_of(0, first_linear_);
   for (size_t read = 0; read < reads_; ++read) {
-    sum_ramp_read_kernel().active()(
+    sum_ramp_read(
         {counts_, sums_.data(), moments_.data()},
         {levels_of(read, linear_), first, static_cast<int32_t>(read),
          static_cast<float>(times[read]), nonlinearity_.empty() ? saturation_ : no_limit});

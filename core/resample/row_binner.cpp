@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/resample/row_binner.h"
 
+#include <algorithm>
 #include <utility>
+
+#include "core/kernels/orc_kernels.h"
 
 namespace linescan {
 namespace {
@@ -12,16 +15,26 @@ constexpr size_t exact_float_rows = 256;
 }  // namespace
 
 RowBinner::RowBinner(const LineFormat& format)
-    : samples_(format.samples()),
+    : format_(format),
+      samples_(format.samples()),
       kernels_(format),
       rows_(format.bytes()),
+      zeros_(format.bytes()),
       sum_(samples_),
       total_(samples_) {}
 
 void RowBinner::sum_rows() {
-  for (; !rows_.empty(); rows_.pop()) {
-    kernels_.accumulate(sum_.data(), rows_.row(0), samples_);
-    if (++summed_ % exact_float_rows == 0) {
+  while (!rows_.empty()) {
+    RowBatch batch;
+    const size_t count =
+        std::min({batch.size(), rows_.size(), exact_float_rows - summed_ % exact_float_rows});
+    for (size_t row = 0; row < batch.size(); ++row)
+      batch[row] = row < count ? rows_.row(row) : zeros_.data();
+    accumulate(format_, sum_.data(), batch);
+    for (size_t row = 0; row < count; ++row)
+      rows_.pop();
+    summed_ += count;
+    if (summed_ % exact_float_rows == 0) {
       for (size_t i = 0; i < samples_; ++i)
         total_[i] += std::exchange(sum_[i], 0);
     }
@@ -40,7 +53,7 @@ void RowBinner::write_mean(std::byte* out) {
   sum_rows();
   for (size_t i = 0; summed_ >= exact_float_rows && i < samples_; ++i)
     sum_[i] = static_cast<float>(total_[i] + sum_[i]);
-  kernels_.take_sum(out, sum_.data(), static_cast<float>(share), samples_);
+  take_sum(format_, out, sum_.data(), static_cast<float>(share));
 }
 
 void RowBinner::clear() {

@@ -41,11 +41,14 @@ class RowBinner {
   void sum_rows();
   void write_mean(std::byte* out);
 
+  LineFormat format_;
   size_t samples_;
   GeometryKernels kernels_;
   // A few rows are mixed in one pass. More go into `sum_`, and from there into `total_` before a
   // float would lose counts.
   RowQueue<NoLabel> rows_;
+  // Fills a short batch of rows.
+  std::vector<std::byte> zeros_;
   std::vector<float> sum_;
   std::vector<double> total_;
   size_t summed_ = 0;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/kernels/orc_kernels.h"
+
 namespace linescan {
 namespace {
 
@@ -125,9 +127,8 @@ void DieGrid::render_run(const Run& run, DiePixels dies, std::byte* out) {
     return;
   }
   const FirTaps next_taps = run.next_stencil.taps(dies[run.die + 1], pixel_bytes);
-  kernels_.fade(to, kernels_.mixed(scratch_.data(), taps, samples),
-                kernels_.mixed(scratch_.data() + format_.bytes(), next_taps, samples),
-                run.shares.data(), samples);
+  fade({format_.pixels, run.pixels}, to, kernels_.mixed(scratch_.data(), taps, samples),
+       kernels_.mixed(scratch_.data() + format_.bytes(), next_taps, samples), run.shares.data());
 }
 
 template <typename Sample>

@@ -4,6 +4,8 @@
 #include <cstring>
 
 #include "core/chain_order.h"
+#include "core/kernels/mirror.h"
+#include "core/kernels/orc_kernels.h"
 #include "core/rows/delay_line.h"
 #include "core/stitch/die_grid.h"
 #include "core/stitch/seam_matcher.h"
@@ -130,7 +132,7 @@ LineRecord Stitcher::gather() {
                                       part.pixels * format_.channels());
     }
     if (part.mirrored) {
-      kernels_.mirror(turned_.get() + first_byte, pixels_[index], part.pixels);
+      mirror({format_.pixels, part.pixels}, turned_.get() + first_byte, pixels_[index]);
       pixels_[index] = turned_.get() + first_byte;
     }
   }
@@ -158,10 +160,9 @@ void Stitcher::write(const LineRecord& record) {
   const size_t dies = layout_.dies.size();
   for (size_t die = 0; matcher_ && die < dies; ++die) {
     const size_t first = parts_[die].first_column * format_.channels();
-    std::byte* const matched = matched_.get() + first * kernels_.sample_bytes;
-    kernels_.apply_gain_offset(matched, pixels_[die], matcher_->gains() + first,
-                               matcher_->offsets() + first,
-                               parts_[die].pixels * format_.channels());
+    std::byte* const matched = matched_.get() + first * format_.sample_bytes();
+    apply_gain_offset({format_.pixels, parts_[die].pixels}, matched, pixels_[die],
+                      matcher_->gains() + first, matcher_->offsets() + first);
     pixels_[die] = matched;
   }
   const std::span<std::byte> row = out_.add_row(record);

@@ -18,12 +18,17 @@ class ToneMap {
   void apply(const ConstLines& in, const Lines& out);
 
  private:
+  void fill_tones(size_t levels);
+
   double gamma_ = -1;
   float black_ = 0;
   float gain_ = 1;
   // Indexed by the scaled level, so that a new range needs no new table.
   std::vector<uint8_t> curve_;
   std::vector<uint16_t> scaled_;
+  // Indexed by the level itself. Empty until a range has lasted long enough to repay the filling.
+  std::vector<uint8_t> tones_;
+  size_t samples_in_range_ = 0;
 };
 
 }  // namespace linescan

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/display_clock.h"
-#include "core/kernels/scale_kernel.h"
 #include "core/view/axis.h"
 #include "core/view/profile.h"
+#include "core/view/tone_map.h"
 #include "tests/check/support/rows.h"
 #include "tests/check/support/suite.h"
 
@@ -32,32 +32,24 @@ Profile profile_of(const LineFormat& format, const Row& row, double saturation =
 
 }  // namespace
 
-GST_START_TEST(every_path_scales_and_clips) {
-  for (const PixelFormat pixels :
-       {PixelFormat::gray8, PixelFormat::gray16, PixelFormat::gray_float}) {
-    const LineFormat format{pixels, 255};
+// The first rows are scaled and looked up, and the later ones find their tones in one step.
+GST_START_TEST(tones_follow_the_range_however_long_it_lasts) {
+  for (int pixels = 0; pixels <= static_cast<int>(PixelFormat::rgba_float); ++pixels) {
+    const LineFormat format{static_cast<PixelFormat>(pixels), 25600};
     const LineBlock wedge =
-        to_block(format, make_rows(format, 1, [](size_t x, size_t, size_t) { return x; }));
-    for (const KernelPath path : available_kernel_paths()) {
-      std::vector<uint16_t> out(format.width);
-      scale_levels_kernel(format.sample_bytes())[path](out, wedge.lines().data, 20, 400.25);
-      for (int x = 0; x < 255; ++x)
-        fail_unless_equals_int(out[x], CLAMP(((x - 20) * 1601 + 2) / 4, 0, 65535));
+        to_block(format, make_rows(format, 1, [](size_t x, size_t, size_t) { return x % 256; }));
+    LineBlock out({PixelFormat::rgb8, format.width}, 1);
+    ToneMap tones;
+    tones.set_gamma(1);
+    for (const int black : {20, 100}) {
+      tones.set_range({black + 0.0, black + 51.0});
+      for (int row = 0; row < 12; ++row) {
+        tones.apply(wedge.lines(), out.lines());
+        const std::span<uint8_t> last = out.lines().row<uint8_t>(0).last(size_t{3} * 256);
+        for (int i = 0; i < 3 * 256; i += 7)
+          fail_unless_equals_int(last[i], CLAMP(5 * (i / 3 - black), 0, 255));
+      }
     }
-  }
-}
-GST_END_TEST
-
-GST_START_TEST(every_path_takes_floats_that_are_no_levels) {
-  const Row levels{NAN, -NAN, HUGE_VAL, -HUGE_VAL, 1e30};
-  const LineFormat format{PixelFormat::gray_float, 80};
-  const LineBlock line = to_block(
-      format, make_rows(format, 1, [&](size_t x, size_t, size_t) { return levels[x % 5]; }));
-  for (const KernelPath path : available_kernel_paths()) {
-    std::vector<uint16_t> out(format.width);
-    scale_levels_kernel(4)[path](out, line.lines().data, 0, 1);
-    for (size_t x = 0; x < out.size(); ++x)
-      fail_unless_equals_int(out[x], x % 5 == 2 || x % 5 == 4 ? 65535 : 0);
   }
 }
 GST_END_TEST
@@ -113,8 +105,7 @@ GST_START_TEST(a_profile_finds_the_peak_and_saturation_but_not_in_alpha) {
 GST_END_TEST
 
 LINESCAN_SUITE(view) {
-  tcase_add_test(tests, every_path_scales_and_clips);
-  tcase_add_test(tests, every_path_takes_floats_that_are_no_levels);
+  tcase_add_test(tests, tones_follow_the_range_however_long_it_lasts);
   tcase_add_test(tests, the_clock_keeps_its_rate_at_any_line_rate);
   tcase_add_test(tests, axes_have_round_marks);
   tcase_add_test(tests, wavelength_marks_follow_the_polynomial);

@@ -121,36 +121,8 @@ GST_START_TEST(dark_flat_rounds_halves_to_even) {
 }
 GST_END_TEST
 
-// The four samples never reach the limit, reach it, start at it, and fall back below it.
-GST_START_TEST(ramp_sums_stop_at_the_limit) {
-  const std::vector<std::vector<float>> reads{
-      {10, 10, 100, 10}, {20, 60, 100, 120}, {40, 100, 100, 90}};
-  constexpr size_t length = 71;
-  const auto repeated = []<typename T>(const std::vector<T>& four) {
-    std::vector<T> values;
-    for (size_t i = 0; i < length; ++i)
-      values.push_back(four[i % 4]);
-    return values;
-  };
-  for (const KernelPath path : available_kernel_paths()) {
-    std::vector<int32_t> counts(length);
-    std::vector<float> sums(length);
-    std::vector<float> moments(length);
-    for (int32_t read = 0; read < 3; ++read) {
-      sum_ramp_read_kernel()[path]({counts, sums.data(), moments.data()},
-                                   {repeated(reads[read]).data(), repeated(reads[0]).data(), read,
-                                    static_cast<float>(read + 1), 100});
-    }
-    fail_unless(counts == repeated(std::vector<int32_t>{3, 2, 0, 1}));
-    fail_unless(sums == repeated(std::vector<float>{40, 50, 0, 0}));
-    fail_unless(moments == repeated(std::vector<float>{110, 100, 0, 0}));
-  }
-}
-GST_END_TEST
-
 LINESCAN_SUITE(correct_kernels) {
   tcase_add_test(tests, dark_flat_rounds_the_exact_value);
   tcase_add_test(tests, dark_flat_clips_at_the_greatest_terms);
   tcase_add_test(tests, dark_flat_rounds_halves_to_even);
-  tcase_add_test(tests, ramp_sums_stop_at_the_limit);
 }

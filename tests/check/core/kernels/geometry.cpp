@@ -86,60 +86,8 @@ GST_START_TEST(mix) {
 }
 GST_END_TEST
 
-GST_START_TEST(mean_fade_and_apply_gain_offset) {
+GST_START_TEST(split_and_merge) {
   for_each_format([](const LineFormat& format) {
-    const size_t samples = format.samples();
-    const auto at = [&](const Row& row, size_t x, size_t colour) {
-      return row[x * format.colours() + colour];
-    };
-    check_paths(
-        format,
-        [&](const GeometryKernels& kernels, const ConstLines& in, std::byte* out) {
-          std::vector<float> sum(samples);
-          for (size_t y = 0; y < 3; ++y)
-            kernels.accumulate(sum.data(), in.row(y).data(), samples);
-          kernels.take_sum(out, sum.data(), 1.0F / 3, samples);
-        },
-        [&](const Rows& in, size_t x, size_t c) {
-          return (at(in[0], x, c) + at(in[1], x, c) + at(in[2], x, c)) / 3;
-        },
-        0.5);
-    const std::vector<float> quarter(samples, 0.25);
-    check_paths(
-        format,
-        [&](const GeometryKernels& kernels, const ConstLines& in, std::byte* out) {
-          kernels.fade(out, in.row(0).data(), in.row(1).data(), quarter.data(), samples);
-        },
-        [&](const Rows& in, size_t x, size_t c) {
-          return 0.75 * at(in[0], x, c) + at(in[1], x, c) / 4;
-        },
-        0.5);
-    const std::vector<float> offset(samples, -3);
-    check_paths(
-        format,
-        [&](const GeometryKernels& kernels, const ConstLines& in, std::byte* out) {
-          kernels.apply_gain_offset(out, in.row(0).data(), quarter.data(), offset.data(), samples);
-        },
-        [&](const Rows& in, size_t x, size_t c) {
-          const double value = at(in[0], x, c);
-          return value == format.full_scale() && !format.is_float() ? value : value / 4 - 3;
-        },
-        0.5);
-  });
-}
-GST_END_TEST
-
-GST_START_TEST(mirror_split_and_merge) {
-  for_each_format([](const LineFormat& format) {
-    check_paths(
-        format,
-        [&](const GeometryKernels& kernels, const ConstLines& in, std::byte* out) {
-          kernels.mirror(out, in.data, format.width);
-        },
-        [&](const Rows& in, size_t x, size_t c) {
-          return in[0][(format.width - 1 - x) * format.colours() + c];
-        },
-        0);
     if (!format.is_colour())
       return;
     check_paths(
@@ -185,8 +133,7 @@ GST_END_TEST
 
 LINESCAN_SUITE(geometry) {
   tcase_add_test(tests, mix);
-  tcase_add_test(tests, mean_fade_and_apply_gain_offset);
-  tcase_add_test(tests, mirror_split_and_merge);
+  tcase_add_test(tests, split_and_merge);
   tcase_add_test(tests, stencils);
   tcase_add_test(tests, counters_wrap);
 }
