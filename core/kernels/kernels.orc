@@ -150,6 +150,7 @@ mulf value, value, gain
 addf value, value, offset
 orl value, value, 1
 addf value, value, 0x4b400000
+maxsl value, value, 0x4b400000
 subl value, value, 0x4b400000
 convssslw word, value
 convsuswb level, word
@@ -170,6 +171,7 @@ mulf value, value, gain
 addf value, value, offset
 orl value, value, 1
 addf value, value, 0x4b400000
+maxsl value, value, 0x4b400000
 subl value, value, 0x4b400000
 convsuslw level, value
 cmpeqw clipped, in, -1

@@ -20,8 +20,7 @@ void take_sum(const LineFormat& format, std::byte* out, const float* sum, float 
 // out = from + (to − from) × share, for shares from 0 to 1.
 void fade(const LineFormat& format, std::byte* out, const std::byte* from, const std::byte* to,
           const float* share);
-// out = in × gain + offset, except that integers at full scale stay there. For integers, the result
-// must be above −2^23 before it is clipped.
+// out = in × gain + offset, except that integers at full scale stay there.
 void apply_gain_offset(const LineFormat& format, std::byte* out, const std::byte* in,
                        const float* gain, const float* offset);
 

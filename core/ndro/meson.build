@@ -1,1 +1,2 @@
-core_sources += files('ramp_fit.cpp', 'read_combiner.cpp', 'read_mean.cpp')
+core_sources += files('read_combiner.cpp', 'read_mean.cpp')
+kernel_sources += files('ramp_fit.cpp')

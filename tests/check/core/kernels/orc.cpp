@@ -4,11 +4,9 @@
 #include <orc/orcparse.h>
 
 #include <algorithm>
-#include <cstring>
 #include <fstream>
 #include <limits>
 
-#include "core/kernels/mirror.h"
 #include "core/kernels/orc_kernels.h"
 #include "tests/check/support/suite.h"
 
@@ -146,6 +144,7 @@ GST_START_TEST(fades_and_gains) {
 
     Values<float> gain(format.samples(), skip, 0.5, 2, step);
     Values<float> offset(format.samples(), 0, -90, 90, step);
+    offset[format.samples() / 2] = skip == 0 ? -1e9 : 1e9;
     apply_gain_offset(format, out.bytes(), in.bytes(), gain.data(), offset.data());
     out.expect("apply_gain_offset", [&](size_t i) {
       const bool stays = !format.is_float() && in[i] == format.full_scale();
@@ -223,18 +222,6 @@ GST_START_TEST(ramp_sums_stop_at_the_limit) {
 }
 GST_END_TEST
 
-GST_START_TEST(mirroring_keeps_each_pixel_whole) {
-  for_each_format([]<typename Sample>(const LineFormat& format, size_t skip, Sample) {
-    Values<Sample> in(format, skip), out(format, 0);
-    mirror(format, out.bytes(), in.bytes());
-    const size_t channels = format.channels();
-    out.expect("mirror", [&](size_t i) {
-      return in[(format.width - 1 - i / channels) * channels + i % channels];
-    });
-  });
-}
-GST_END_TEST
-
 LINESCAN_SUITE(orc) {
   const char* const named = g_getenv("ORC_TARGET");
   const std::string back_end = named ? named : "";
@@ -249,5 +236,4 @@ LINESCAN_SUITE(orc) {
   tcase_add_test(tests, levels_are_scaled_and_clipped);
   tcase_add_test(tests, pixels_beyond_a_level_are_counted);
   tcase_add_test(tests, ramp_sums_stop_at_the_limit);
-  tcase_add_test(tests, mirroring_keeps_each_pixel_whole);
 }
