@@ -64,6 +64,9 @@ struct StageSetup {
   double held_rows = 0;
   // It shows only some of the lines, so those that it holds at a stop are no loss.
   bool is_view = false;
+  // process() only adds the rows that it gets, in order, and ends a block only when it is full.
+  // They may then come in the memory that add_row() gives for them, which needs no copy.
+  bool only_appends = false;
 };
 
 class Stage {

@@ -35,7 +35,9 @@ class Assembler : public Stage, private FrameSink {
     BlockFormat output{input.stream, options_.height};
     output.stream.line_rate_hz = output_row_rate_hz(input.stream.line_rate_hz);
     return {StageSetup::Work::process, output, static_cast<double>(held_lines(input.height)),
-            !by_trigger_};
+            !by_trigger_,
+            by_trigger_ && options_.trigger == FrameTrigger::none && options_.overlap == 0 &&
+                options_.timeout_us == 0};
   }
 
   void process(const ConstLines& in) override {

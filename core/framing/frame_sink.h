@@ -43,7 +43,8 @@ class FrameSink {
       frame.pts_ns = record.pts_ns;
     }
     frame.filled_rows += record.is_filled() ? 1 : 0;
-    std::copy_n(line.data, line.format.bytes(), rows_.add_row(record).data());
+    if (std::byte* const row = rows_.add_row(record).data(); row != line.data)
+      std::copy_n(line.data, line.format.bytes(), row);
   }
 
  private:

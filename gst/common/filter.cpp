@@ -219,9 +219,12 @@ GstFlowReturn Filter::chain(BufferPtr buffer) {
       transform(std::move(buffer));
     return output_.commit();
   }
-  process(buffer.get());
+  const GstClockTime time = GST_BUFFER_PTS(buffer.get());
+  process(std::move(buffer));
   const GstFlowReturn flow = output_.commit();
-  let_sinks_preroll(GST_BUFFER_PTS(buffer.get()));
+  let_sinks_preroll(time);
+  if (state_.setup.only_appends && flow == GST_FLOW_OK)
+    output_.lend_rows(state_.input->height);
   return flow;
 }
 
@@ -233,7 +236,8 @@ void Filter::transform(BufferPtr buffer) {
       state_.stage->transform(in.slice(run.first, run.rows), out.slice(run.first, run.rows));
   };
 
-  bool in_place = line == output_line && can_work_in_place(buffer.get(), line);
+  BufferPtr result = output_.borrow();
+  bool in_place = !result && line == output_line && can_work_in_place(buffer.get(), line);
   if (in_place) {
     const MappedLines both(buffer.get(), line, input_.records(), GST_MAP_READWRITE);
     in_place = both.is_aligned();
@@ -241,7 +245,8 @@ void Filter::transform(BufferPtr buffer) {
       transform_runs(both.lines(), both.lines());
   }
   if (!in_place) {
-    BufferPtr result = output_.acquire();
+    if (!result)
+      result = output_.acquire();
     if (!result)
       return;
     {
@@ -260,17 +265,37 @@ void Filter::transform(BufferPtr buffer) {
   output_.push(std::move(buffer));
 }
 
-void Filter::process(GstBuffer* buffer) {
-  const MappedLines in(buffer, state_.input->stream.line, input_.records(), GST_MAP_READ);
+void Filter::process(BufferPtr buffer) {
+  std::optional<MappedLines> mapped(std::in_place, buffer.get(), state_.input->stream.line,
+                                    input_.records(), GST_MAP_READ);
+  output_.sender().held_metadata().add_reference_times(buffer.get(), input_.records().front());
+  ConstLines in = mapped->lines();
+  LineBlock moved;
+  if (in.data == output_.lender().lent_rows()) {
+    // They are in place, unless a loss or padding among them shifts the rows.
+    const std::span<const Run> runs = input_.runs();
+    const bool stay = state_.setup.only_appends && runs.size() == 1 && runs[0].rows == in.rows() &&
+                      !runs[0].after_break;
+    if (!stay) {
+      moved = LineBlock(in.format, in.rows());
+      copy_lines(in, moved.lines());
+    }
+    mapped.reset();
+    buffer.reset();
+    in.data = stay ? output_.take_back_rows(in.rows()) : moved.lines().data;
+  }
+  process_runs(in);
+}
+
+void Filter::process_runs(const ConstLines& in) {
   state_.has_rows = true;
-  output_.sender().held_metadata().add_reference_times(buffer, input_.records().front());
   try {
     for (const Run& run : input_.runs()) {
       if (run.after_break) {
         LINESCAN_ELEMENT_LOG(*this, DEBUG, "a break of %" G_GUINT64_FORMAT " lines", run.lost);
         state_.stage->interrupt(run.lost);
       }
-      state_.stage->process(in.lines().slice(run.first, run.rows));
+      state_.stage->process(in.slice(run.first, run.rows));
     }
   } catch (...) {
     // The stage may have borrowed rows, which are about to go. Those that it has finished are
@@ -291,6 +316,9 @@ bool Filter::query(GstPad* pad, GstQuery* query) {
         is_answered && gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
     return is_answered;
   }
+  if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION && pad == sink_pad_ && state_.input &&
+      state_.setup.only_appends)
+    output_.lender().answer(query, state_.input->bytes());
   return PadElement::query(pad, query);
 }
 

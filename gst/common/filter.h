@@ -56,7 +56,8 @@ class Filter : public PadElement {
   void receive_gap(GstEvent* gap);
   void let_sinks_preroll(GstClockTime time);
   void transform(BufferPtr buffer);
-  void process(GstBuffer* buffer);
+  void process(BufferPtr buffer);
+  void process_runs(const ConstLines& in);
 
   LineReceiver input_{*this, sink_pad_};
   LineOutput output_;

@@ -24,6 +24,9 @@ void LineOutput::set_exact_format(const BlockFormat& format) {
     state_.row_bytes = format.stream.line.bytes();
     state_.spare_row = LineBlock(format.stream.line, 1);
   }
+  // A block that was only begun to lend its rows.
+  if (filled_ == 0 && state_.lender.lent_rows() && format != state_.format)
+    discard_block();
   state_.format = format;
   state_.caps_current = false;
   if (format.height > 0 && !state_.has_block)
@@ -124,22 +127,67 @@ GstBufferPool* LineOutput::choose_pool(GstQuery* allocation) {
   return state_.pool.get();
 }
 
-BufferPtr LineOutput::acquire() {
+void LineOutput::update_pool() {
   const BlockFormat& format = state_.format;
-  if (sender_.is_stopping())
-    return allocate_buffer(format.bytes());
   if (!state_.caps_current)
     require(format);
-  if (state_.pool_format != std::pair(format.stream.line, format.height)) {
-    state_.pool.reset();
-    const QueryPtr query(
-        gst_query_new_allocation(make_caps(format, state_.like.get()).get(), TRUE));
-    gst_pad_peer_query(pad_, query.get());
-    choose_pool(query.get());
-  }
-  BufferPtr buffer = acquire_from(state_.pool.get());
+  if (state_.pool_format == std::pair(format.stream.line, format.height))
+    return;
+  state_.pool.reset();
+  const QueryPtr query(gst_query_new_allocation(make_caps(format, state_.like.get()).get(), TRUE));
+  ask_for_loans(query.get());
+  gst_pad_peer_query(pad_, query.get());
+  choose_pool(query.get());
+}
+
+BufferPtr LineOutput::acquire() {
+  if (sender_.is_stopping())
+    return allocate_buffer(state_.format.bytes());
+  update_pool();
+  BufferPtr buffer = take_loan(state_.pool.get(), state_.format.bytes());
+  if (!buffer)
+    buffer = acquire_from(state_.pool.get());
   state_.is_pool_flushing = state_.is_pool_flushing || !buffer;
   return buffer;
+}
+
+BufferPtr LineOutput::borrow() {
+  if (state_.format.bytes() < least_loan_bytes || sender_.is_stopping())
+    return nullptr;
+  update_pool();
+  return take_loan(state_.pool.get(), state_.format.bytes());
+}
+
+// Only our own pool never waits for a block, and has memory that stays where it is.
+void LineOutput::lend_rows(size_t rows) {
+  if (!state_.lender.has_borrower() || state_.format.height < rows ||
+      !is_line_pool(state_.pool.get()) || sender_.is_stopping())
+    return;
+  recall_rows(0);
+  if (!state_.has_block)
+    begin_block();
+  if (mapped_ && is_line_pool(block_->pool) && filled_ + rows <= state_.block_height) {
+    const Lines& lines = mapped_->lines();
+    state_.lender.lend(block_.get(), lines.data + filled_ * lines.stride, rows * lines.stride);
+  }
+}
+
+// Where another still has the loan, the block moves, and lends no more.
+void LineOutput::recall_rows(size_t written) {
+  state_.lender.recall();
+  if (!mapped_ || gst_buffer_is_writable(block_.get()))
+    return;
+  LINESCAN_ELEMENT_LOG(element_, DEBUG, "moving %zu rows, as lent ones are in use", filled_);
+  const Lines old = mapped_->lines();
+  BufferPtr block = allocate_buffer(old.stride * state_.block_height);
+  gst_buffer_fill(block.get(), 0, old.data, old.stride * (filled_ + written));
+  mapped_.emplace(block.get(), old.format, state_.block_height);
+  block_ = std::move(block);
+}
+
+const std::byte* LineOutput::take_back_rows(size_t rows) {
+  recall_rows(rows);
+  return mapped_->lines().data + filled_ * mapped_->lines().stride;
 }
 
 void LineOutput::begin_block() {
@@ -155,6 +203,8 @@ void LineOutput::begin_block() {
 }
 
 Lines LineOutput::next_row() {
+  if (state_.lender.lent_rows())
+    recall_rows(0);
   if (is_full())
     end_block({});
   if (!state_.has_block)
@@ -229,6 +279,8 @@ void LineOutput::end_block(const BlockEnd& end) {
   }
   if (filled_ == 0)
     return;
+  if (state_.lender.lent_rows())
+    recall_rows(0);
   const size_t lines = std::ranges::count(records(), false, &LineRecord::is_padding);
   BufferPtr buffer = finish_block(end.if_short == BlockEnd::IfShort::shorten);
   stamp(buffer.get(), records());
@@ -246,6 +298,7 @@ void LineOutput::mark_break() {
 }
 
 void LineOutput::discard_block() {
+  state_.lender.recall();
   mapped_.reset();
   block_.reset();
   filled_ = 0;

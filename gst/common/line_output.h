@@ -10,6 +10,7 @@
 #include "gst/common/line_buffer.h"
 #include "gst/common/line_pool.h"
 #include "gst/common/line_sender.h"
+#include "gst/common/row_loan.h"
 
 namespace linescan {
 
@@ -56,11 +57,19 @@ class LineOutput final : public RowSink {
 
   // A buffer of the format's size from the pool, for push(). Null when flushing.
   BufferPtr acquire();
+  // The same, but only if the next element lends rows of its own block, which spares it a copy.
+  BufferPtr borrow();
   void push(BufferPtr buffer);
   // Takes the pool that an answered allocation query offers, or else makes one.
   GstBufferPool* choose_pool(GstQuery* allocation);
   // The next block asks downstream for a pool again.
   void renew_pool() { state_.pool_format.reset(); }
+
+  RowLender& lender() { return state_.lender; }
+  // Lends the block's next rows upstream, if it has that many. Adding a row recalls them.
+  void lend_rows(size_t rows);
+  // For rows that have come back filled, once their buffer is dropped. Returns where they are.
+  const std::byte* take_back_rows(size_t rows);
 
   LineSender& sender() { return sender_; }
   const LineSender& sender() const { return sender_; }
@@ -82,6 +91,7 @@ class LineOutput final : public RowSink {
     // Whether the pad's caps are those of `format`, which spares comparing them for each buffer.
     bool caps_current = false;
     PoolPtr pool;
+    RowLender lender;
     std::optional<std::pair<LineFormat, size_t>> pool_format;
     // For a height of 0.
     GrowingMemory growing;
@@ -99,7 +109,9 @@ class LineOutput final : public RowSink {
   size_t nearest(const char* field, size_t wanted) const;
   bool announce(const BlockFormat& format);
   void require(const BlockFormat& format);
+  void update_pool();
   void begin_block();
+  void recall_rows(size_t written);
   BufferPtr finish_block(bool may_shorten);
   void discard_block();
   bool may_change_height();

@@ -66,9 +66,17 @@ void release_pool(GstBufferPool* pool) {
   gst_object_unref(pool);
 }
 
-PoolPtr make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers) {
-  PoolPtr pool(
+ObjectPtr<GstBufferPool> make_idle_line_pool() {
+  return ObjectPtr<GstBufferPool>(
       GST_BUFFER_POOL(gst_object_ref_sink(g_object_new(gst_line_pool_get_type(), nullptr))));
+}
+
+bool is_line_pool(GstBufferPool* pool) {
+  return pool && G_OBJECT_TYPE(pool) == gst_line_pool_get_type();
+}
+
+PoolPtr make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers) {
+  PoolPtr pool(make_idle_line_pool().release());
   configure(pool.get(), caps, bytes, 0, max_buffers, false);
   return pool;
 }

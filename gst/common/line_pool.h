@@ -16,6 +16,8 @@ BufferPtr allocate_buffer(size_t bytes);
 void release_pool(GstBufferPool* pool);
 using PoolPtr = std::unique_ptr<GstBufferPool, Releaser<release_pool>>;
 
+ObjectPtr<GstBufferPool> make_idle_line_pool();
+bool is_line_pool(GstBufferPool* pool);
 PoolPtr make_line_pool(GstCaps* caps, size_t bytes, unsigned max_buffers = 0);
 // The pool that downstream offers in an answered allocation query, or else our own. Both come
 // active. Throws std::bad_alloc.
