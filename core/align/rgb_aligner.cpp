@@ -7,6 +7,7 @@
 
 #include "core/align/delay_estimator.h"
 #include "core/chain_order.h"
+#include "core/kernels/color_exchange.h"
 #include "core/log.h"
 #include "core/rows/delay_line.h"
 #include "core/rows/interpolation.h"
@@ -64,15 +65,18 @@ class RgbAligner : public Stage {
   void set_delay(double lines);
   void plan_parallax(double pixels);
   void conclude_estimate();
+  void keep_newest();
   void emit(bool ended);
   const std::byte* aligned_plane(size_t place);
 
   StreamInfo input_;
   AlignSettings& settings_;
-  GeometryKernels kernels_;
+  LineFormat plane_;
   // Rows are held as three planes, so that each colour reads only its own samples.
   size_t plane_bytes_;
   DelayLine planes_;
+  // The newest row stays in the input until it is needed, at best in the pass that makes a row.
+  ColorExchange newest_;
   // A plane for each colour, and one between the two interpolations.
   RowMemory scratch_;
 
@@ -93,9 +97,11 @@ RgbAligner::RgbAligner(const StreamFormat& input, AlignSettings& settings, const
     : Stage(links),
       input_(input),
       settings_(settings),
-      kernels_(input.line),
-      plane_bytes_((input.line.width * input.line.sample_bytes() + cache_line_bytes - 1) /
-                   cache_line_bytes * cache_line_bytes),
+      plane_{input.line.is_float()            ? PixelFormat::gray_float
+             : input.line.sample_bytes() == 2 ? PixelFormat::gray16
+                                              : PixelFormat::gray8,
+             input.line.width},
+      plane_bytes_((plane_.bytes() + cache_line_bytes - 1) / cache_line_bytes * cache_line_bytes),
       planes_(3 * plane_bytes_, input_.reads),
       scratch_(allocate_row(4 * plane_bytes_)) {}
 
@@ -169,8 +175,7 @@ void RgbAligner::process(const ConstLines& in) {
   for (size_t y = 0; y < in.rows(); ++y) {
     const LineRecord& record = in.records[y];
     std::byte* const planes = planes_.rows().add(record);
-    kernels_.split({planes, planes + plane_bytes_, planes + 2 * plane_bytes_}, in.row(y).data(),
-                   input_.line.width);
+    newest_ = {in.row(y).data(), {planes, planes + plane_bytes_, planes + 2 * plane_bytes_}};
     has_rows_ = true;
     last_line_number_ = record.line_number;
     if (estimator_ && record.line_number % input_.reads == input_.reads - 1) {
@@ -180,7 +185,13 @@ void RgbAligner::process(const ConstLines& in) {
     }
     if (!awaits_estimate_)
       emit(false);
+    keep_newest();
   }
+}
+
+void RgbAligner::keep_newest() {
+  if (newest_.in)
+    exchange_colors(input_.line, std::exchange(newest_, {}));
 }
 
 void RgbAligner::conclude_estimate() {
@@ -206,16 +217,18 @@ void RgbAligner::emit(bool ended) {
                     "lineresample", "linergbalign");
     }
     LineRecord record = planes_.current_record();
-    std::array<const std::byte*, 3> planes{};
+    std::array<const std::byte*, 3> due{};
     for (size_t place = 0; place < 3; ++place) {
       const size_t colour = order_[place];
       const LineRecord& seen = planes_.record_of(place);
       record.exposure_us[colour] = seen.exposure_us[colour];
       record.black_level[colour] = seen.black_level[colour];
       record.flags |= seen.flags;
-      planes[colour] = aligned_plane(place);
+      due[colour] = aligned_plane(place);
     }
-    kernels_.merge(out_.add_row(record).data(), planes, input_.line.width);
+    newest_.due = due;
+    newest_.out = out_.add_row(record).data();
+    exchange_colors(input_.line, std::exchange(newest_, {}));
   }
 }
 
@@ -223,11 +236,13 @@ const std::byte* RgbAligner::aligned_plane(size_t place) {
   const FirTaps rows = planes_.taps_of(place, order_[place] * plane_bytes_);
   const std::vector<Shift>& shifts = shifts_[place];
   std::byte* const result = scratch_.get() + place * plane_bytes_;
-  const std::byte* const delayed = kernels_.mixed(
-      shifts.empty() ? result : scratch_.get() + 3 * plane_bytes_, rows, input_.line.width);
+  if (rows.count > 1 || !shifts.empty())
+    keep_newest();
+  const std::byte* const delayed =
+      mixed(plane_, shifts.empty() ? result : scratch_.get() + 3 * plane_bytes_, rows);
   for (const Shift& shift : shifts) {
-    kernels_.mix(result + shift.first * kernels_.sample_bytes,
-                 shift.stencil.taps(delayed, kernels_.sample_bytes), shift.pixels);
+    mix({plane_.pixels, shift.pixels}, result + shift.first * plane_.pixel_bytes(),
+        shift.stencil.taps(delayed, plane_.pixel_bytes()));
   }
   return shifts.empty() ? delayed : result;
 }
@@ -242,6 +257,7 @@ void RgbAligner::drain() {
 }
 
 void RgbAligner::reset() {
+  newest_ = {};
   planes_.clear();
   has_rows_ = false;
   if (estimator_) {

@@ -7,49 +7,15 @@
 #include <utility>
 
 #include "core/flatfield/reference_checks.h"
-#include "core/kernels/correct_kernels.h"
 #include "core/text.h"
 
 namespace linescan {
 namespace {
 
-// A block is walked in strips of columns, whose tables stay in the first-level cache. The processor
-// cannot foresee that order, so the kernel is told which piece to fetch.
-constexpr size_t strip_samples = 2048;
-constexpr size_t pieces_ahead = 2;
-
 // Outside these shares of the flat's level, the lamp is off or the strip is covered.
 constexpr double dimmest_lamp = 0.25;
 constexpr double brightest_lamp = 4;
 constexpr double lamp_resolution = 2e-5;
-
-// Runs through a block's pieces ahead of the work. After the last, it guesses that the next block
-// follows in memory, as it does in a mapped file or a ring.
-class Lookahead {
- public:
-  explicit Lookahead(const ConstLines& lines) : lines_(lines), block_(lines.data) {
-    for (size_t piece = 1; piece < pieces_ahead; ++piece)
-      next();
-  }
-
-  const std::byte* next() {
-    if (++y_ == lines_.rows()) {
-      y_ = 0;
-      first_ += strip_samples;
-    }
-    if (first_ >= lines_.format.samples()) {
-      first_ = 0;
-      block_ += lines_.rows() * lines_.stride;
-    }
-    return block_ + y_ * lines_.stride + first_ * lines_.format.sample_bytes();
-  }
-
- private:
-  const ConstLines& lines_;
-  const std::byte* block_;
-  size_t y_ = 0;
-  size_t first_ = 0;
-};
 
 }  // namespace
 
@@ -68,11 +34,12 @@ DarkFlat::DarkFlat(const StreamFormat& stream, References references,
     watch_.emplace(input_, references_, calibration_, options);
   check_white_strip();
   if (options.keep_saturated && !stream.line.is_float())
-    highest_valid_ = static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
+    terms_.highest_valid = static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
   describe_output();
   // Alpha keeps these, which take any integer to full scale.
-  dark_.assign(stream.line.samples(), static_cast<float>(-stream.line.full_scale()));
-  gain_.assign(stream.line.samples(), 1);
+  terms_.dark.assign(stream.line.samples(), static_cast<float>(-stream.line.full_scale()));
+  terms_.gain.assign(stream.line.samples(), 1);
+  terms_.pedestal = static_cast<float>(options.pedestal);
   reset();
 }
 
@@ -108,7 +75,7 @@ void DarkFlat::describe_output() {
     description.erase(field::full_scale);
   }
   description.erase(field::black_level, field::black_pixels);
-  if (description.get(field::saturation) && highest_valid_ != UINT16_MAX)
+  if (description.get(field::saturation) && terms_.highest_valid != UINT16_MAX)
     description.set(field::saturation, output_.line.full_scale());
   else
     description.erase(field::saturation);
@@ -120,6 +87,7 @@ void DarkFlat::reset() {
   lamp_.fill(LevelTracker({.level = 1, .resolution = lamp_resolution}));
   fill_dark();
   fill_gain();
+  plan_dark_flat(terms_, output_.line, plan_);
 }
 
 double DarkFlat::dark_at(size_t x, size_t colour) const {
@@ -143,7 +111,7 @@ void DarkFlat::fill_dark() {
       const double drift = black_[input_.black_index(first, colour)].drift();
       for (size_t x = first; x < line.width; x += input_.taps) {
         const double dark = calibration_.dark[x * colours + colour] + drift;
-        dark_[x * channels + colour] = static_cast<float>(dark);
+        terms_.dark[x * channels + colour] = static_cast<float>(dark);
       }
     }
   }
@@ -157,7 +125,7 @@ void DarkFlat::fill_gain() {
     const double white = options_.target * line.full_scale() / (1 + lamp_[colour].drift());
     for (size_t x = input_.active_begin; x < input_.active_end; ++x) {
       const double response = response_at(x, colour);
-      gain_[x * line.channels() + colour] =
+      terms_.gain[x * line.channels() + colour] =
           response > 0 ? static_cast<float>(std::min<double>(white / response, FLT_MAX)) : 0;
     }
   }
@@ -177,13 +145,14 @@ void DarkFlat::apply(const ConstLines& in, const Lines& out) {
     if (black_moved || lamp_moved) {
       correct(in.slice(done, row - done), out.slice(done, row - done));
       done = row;
+      if (black_moved)
+        fill_dark();
+      if (lamp_moved || calibration_.response_holds_black)
+        fill_gain();
+      plan_dark_flat(terms_, output_.line, plan_);
     }
-    if (black_moved)
-      fill_dark();
-    if (lamp_moved || (black_moved && calibration_.response_holds_black))
-      fill_gain();
     if (watch_)
-      report(watch_->add(in, row, dark_, gain_));
+      report(watch_->add(in, row, terms_.dark, terms_.gain));
   }
   correct(in.slice(done, in.rows() - done), out.slice(done, in.rows() - done));
   for (LineRecord& record : out.records)
@@ -235,7 +204,7 @@ bool DarkFlat::follow_lamp(const ConstLines& in, size_t row) {
       for (size_t x = options_.white_start; x < options_.white_start + options_.white_width; ++x) {
         const Sample level = samples[x * line.channels() + colour];
         const double response = response_at(x, colour);
-        if (response > 0 && (line.is_float() || level <= highest_valid_)) {
+        if (response > 0 && (line.is_float() || level <= terms_.highest_valid)) {
           seen += calibration_.nonlinearity.linearised(level - dark_at(x, colour));
           expected += response;
         }
@@ -250,12 +219,10 @@ bool DarkFlat::follow_lamp(const ConstLines& in, size_t row) {
 void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
   if (in.rows() == 0)
     return;
-  with_sample_type(in.format, [&]<typename Sample>(Sample) {
-    if (calibration_.nonlinearity.empty())
-      correct_linear<Sample>(in, out);
-    else
-      correct_nonlinear<Sample>(in, out);
-  });
+  if (calibration_.nonlinearity.empty())
+    correct_dark_flat(terms_, plan_, in, out);
+  else
+    with_sample_type(in.format, [&]<typename Sample>(Sample) { correct_nonlinear<Sample>(in, out); });
   repair_rows(calibration_.repairs, out);
   if (out.format.pixels != PixelFormat::rgba_float)
     return;
@@ -266,34 +233,17 @@ void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
 }
 
 template <typename Sample>
-void DarkFlat::correct_linear(const ConstLines& in, const Lines& out) const {
-  auto* const kernel = dark_flat_kernel<Sample>().active();
-  const size_t samples = dark_.size();
-  const size_t rows = in.rows();
-  Lookahead lookahead(in);
-  for (size_t first = 0; first < samples; first += strip_samples) {
-    const size_t count = std::min(strip_samples, samples - first);
-    DarkFlatTerms terms{&dark_[first], &gain_[first], static_cast<float>(options_.pedestal),
-                        highest_valid_};
-    for (size_t y = 0; y < rows; ++y) {
-      terms.upcoming = lookahead.next();
-      kernel(out.row<Sample>(y).subspan(first, count), &in.row<Sample>(y)[first], terms);
-    }
-  }
-}
-
-template <typename Sample>
 void DarkFlat::correct_nonlinear(const ConstLines& in, const Lines& out) const {
   const double top = in.format.full_scale();
   for (size_t y = 0; y < in.rows(); ++y) {
-    for (size_t i = 0; i < dark_.size(); ++i) {
+    for (size_t i = 0; i < terms_.dark.size(); ++i) {
       const double raw = in.row<Sample>(y)[i];
       double value =
-          calibration_.nonlinearity.linearised(raw - dark_[i]) * gain_[i] + options_.pedestal;
+          calibration_.nonlinearity.linearised(raw - terms_.dark[i]) * terms_.gain[i] + options_.pedestal;
       if constexpr (std::is_integral_v<Sample>) {
         const bool is_alpha = i % in.format.channels() == 3;
         value =
-            raw > highest_valid_ || is_alpha ? top : std::clamp(std::nearbyint(value), 0.0, top);
+            raw > terms_.highest_valid || is_alpha ? top : std::clamp(std::nearbyint(value), 0.0, top);
       }
       out.row<Sample>(y)[i] = static_cast<Sample>(value);
     }

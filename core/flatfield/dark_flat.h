@@ -6,7 +6,7 @@
 
 #include "core/flatfield/calibration.h"
 #include "core/flatfield/reference_watch.h"
-#include "core/kernels/aligned_vector.h"
+#include "core/kernels/dark_flat_kernel.h"
 
 namespace linescan {
 
@@ -44,8 +44,6 @@ class DarkFlat {
 
   void correct(const ConstLines& in, const Lines& out) const;
   template <typename Sample>
-  void correct_linear(const ConstLines& in, const Lines& out) const;
-  template <typename Sample>
   void correct_nonlinear(const ConstLines& in, const Lines& out) const;
 
   StreamFormat output_;
@@ -54,13 +52,12 @@ class DarkFlat {
   WarningHandler warn_;
   StreamInfo input_;
   Calibration calibration_;
-  uint16_t highest_valid_ = UINT16_MAX;
 
   std::array<LevelTracker, unknown_black.size()> black_;
   std::array<LevelTracker, 3> lamp_;
-  // For each sample, alpha included, with the drift worked in.
-  AlignedVector<float> dark_;
-  AlignedVector<float> gain_;
+  // With the drift worked in.
+  DarkFlatTerms terms_;
+  DarkFlatPlan plan_;
 
   bool watches_exposure_ = false;
   std::array<double, 3> exposure_us_{};

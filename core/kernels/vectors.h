@@ -57,17 +57,21 @@ struct OneLane {
   }
 };
 
-// Calls step(AllLanes or OneLane, index) over `count` elements. The last vector overlaps the one
-// before it, so the step must not read what it writes.
+// Calls step(AllLanes or OneLane, index) over `count` elements. The first and the last vector
+// overlap their neighbors, so that those between are aligned in `aligned` and nothing is left over.
+// A step must therefore not read what it writes.
 template <typename D, typename Step>
-HWY_INLINE void for_each_vector(D d, size_t count, Step step) {
+HWY_INLINE void for_each_vector(D d, size_t count, Step step, const void* aligned = nullptr) {
   const size_t lanes = hn::Lanes(d);
   if (count < lanes) {
     for (size_t i = 0; i < count; ++i)
       step(OneLane(), i);
     return;
   }
-  for (size_t i = 0; i + lanes < count; i += lanes)
+  size_t i = -reinterpret_cast<uintptr_t>(aligned) / sizeof(hn::TFromD<D>) % lanes;
+  if (i > 0)
+    step(AllLanes(), 0);
+  for (; i + lanes < count; i += lanes)
     step(AllLanes(), i);
   step(AllLanes(), count - lanes);
 }

@@ -21,7 +21,7 @@ uint64_t time_between(uint64_t from, uint64_t to, double share) {
 }  // namespace
 
 LineGrid::LineGrid(const LineFormat& format)
-    : format_(format), kernels_(format), cell_rows_(format), nodes_(format.bytes()) {}
+    : format_(format), cell_rows_(format), nodes_(format.bytes()) {}
 
 void LineGrid::start(const GridOrigin& origin) {
   origin_ = origin;
@@ -83,7 +83,7 @@ void LineGrid::emit(RowSink& out, bool ended) {
     for (size_t tap = 0; tap < stencil.count; ++tap)
       taps.add(nodes_.row(stencil.first + tap), stencil.weights[tap]);
     const std::span<std::byte> row = out.add_row(record_at(next_line_, before));
-    kernels_.mix(row.data(), taps, format_.samples());
+    mix(format_, row.data(), taps);
     restore_alpha(format_, row);
   }
 }

@@ -48,7 +48,6 @@ class LineGrid {
   LineRecord record_at(int64_t line, size_t next_node) const;
 
   LineFormat format_;
-  GeometryKernels kernels_;
   GridOrigin origin_;
   RowBinner cell_rows_;
   // The node being gathered; its position is still a sum.

@@ -17,7 +17,6 @@ constexpr size_t exact_float_rows = 256;
 RowBinner::RowBinner(const LineFormat& format)
     : format_(format),
       samples_(format.samples()),
-      kernels_(format),
       rows_(format.bytes()),
       zeros_(format.bytes()),
       sum_(samples_),
@@ -47,7 +46,7 @@ void RowBinner::write_mean(std::byte* out) {
     FirTaps taps;
     for (size_t row = 0; row < rows_.size(); ++row)
       taps.add(rows_.row(row), share);
-    kernels_.mix(out, taps, samples_);
+    mix(format_, out, taps);
     return;
   }
   sum_rows();

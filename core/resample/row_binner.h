@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/kernels/geometry_kernels.h"
+#include "core/kernels/fir.h"
 #include "core/rows/row_queue.h"
 
 namespace linescan {
@@ -43,7 +43,6 @@ class RowBinner {
 
   LineFormat format_;
   size_t samples_;
-  GeometryKernels kernels_;
   // A few rows are mixed in one pass. More go into `sum_`, and from there into `total_` before a
   // float would lose counts.
   RowQueue<NoLabel> rows_;

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/kernels/geometry_kernels.h"
+#include "core/kernels/fir.h"
 
 namespace linescan {
 

@@ -23,7 +23,7 @@ bool is_well_inside(const Die& die, size_t column) {
 }  // namespace
 
 DieGrid::DieGrid(const DieLayout& layout)
-    : format_(layout.output.line), kernels_(format_), scratch_(2 * format_.bytes()) {
+    : format_(layout.output.line), scratch_(2 * format_.bytes()) {
   const std::vector<Die>& dies = layout.dies;
   size_t die = 0;
   for (size_t column = layout.margin_before; column < format_.width - layout.margin_after;
@@ -114,8 +114,8 @@ void DieGrid::plan_joint(const DieLayout& layout, size_t die, size_t column) {
 }
 
 void DieGrid::render_run(const Run& run, DiePixels dies, std::byte* out) {
-  const size_t pixel_bytes = format_.channels() * kernels_.sample_bytes;
-  const size_t samples = run.pixels * format_.channels();
+  const size_t pixel_bytes = format_.pixel_bytes();
+  const LineFormat piece{format_.pixels, run.pixels};
   std::byte* const to = out + run.first_column * pixel_bytes;
   if (run.shares.empty() && run.stencil.count == 1) {
     std::memcpy(to, dies[run.die] + run.stencil.first * pixel_bytes, run.pixels * pixel_bytes);
@@ -123,12 +123,12 @@ void DieGrid::render_run(const Run& run, DiePixels dies, std::byte* out) {
   }
   const FirTaps taps = run.stencil.taps(dies[run.die], pixel_bytes);
   if (run.shares.empty()) {
-    kernels_.mix(to, taps, samples);
+    mix(piece, to, taps);
     return;
   }
   const FirTaps next_taps = run.next_stencil.taps(dies[run.die + 1], pixel_bytes);
-  fade({format_.pixels, run.pixels}, to, kernels_.mixed(scratch_.data(), taps, samples),
-       kernels_.mixed(scratch_.data() + format_.bytes(), next_taps, samples), run.shares.data());
+  fade(piece, to, mixed(piece, scratch_.data(), taps),
+       mixed(piece, scratch_.data() + format_.bytes(), next_taps), run.shares.data());
 }
 
 template <typename Sample>

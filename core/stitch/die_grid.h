@@ -54,7 +54,6 @@ class DieGrid {
   void render_joints(DiePixels dies, Sample* out) const;
 
   LineFormat format_;
-  GeometryKernels kernels_;
   std::vector<Run> runs_;
   std::vector<JointColumn> joint_columns_;
   std::vector<Term> terms_;

@@ -35,7 +35,6 @@ class Stitcher : public Stage {
   DieLayout layout_;
   // The dies, and after them the margins, which go with the die beside them.
   std::vector<Die> parts_;
-  GeometryKernels kernels_;
   DieGrid grid_;
   DelayLine rows_;
   std::optional<SeamMatcher> matcher_;
@@ -55,7 +54,6 @@ Stitcher::Stitcher(const StreamFormat& input, const StitchSettings& settings,
       pixel_bytes_(format_.pixel_bytes()),
       layout_(lay_out_dies(StreamInfo(input), settings.dies)),
       parts_(layout_.dies),
-      kernels_(format_),
       grid_(layout_),
       rows_(format_.bytes(), StreamInfo(input).reads),
       unmatched_(format_.bytes()),
@@ -128,8 +126,8 @@ LineRecord Stitcher::gather() {
       pixels_[index] = rows_.current_row() + first_byte;
     } else {
       record.flags |= rows_.record_of(index).flags;
-      pixels_[index] = kernels_.mixed(delayed_.get() + first_byte, rows_.taps_of(index, first_byte),
-                                      part.pixels * format_.channels());
+      pixels_[index] = mixed({format_.pixels, part.pixels}, delayed_.get() + first_byte,
+                             rows_.taps_of(index, first_byte));
     }
     if (part.mirrored) {
       mirror({format_.pixels, part.pixels}, turned_.get() + first_byte, pixels_[index]);

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "core/kernels/kernel.h"
+#include "core/kernels/target.h"
 #include "tests/benchmarks/benchmarks.h"
 
 using namespace linescan;
@@ -17,8 +17,7 @@ int main(int argc, char** argv) try {
   gst_init(nullptr, nullptr);
   cv::setNumThreads(0);
   const std::vector<std::string_view> words(argv + 1, argv + argc);
-  std::printf("Kernels: %s. OpenCV %s.\n", std::string(name_of(active_kernel_path())).c_str(),
-              CV_VERSION);
+  std::printf("Kernels: %s. OpenCV %s.\n", std::string(kernel_target_name()).c_str(), CV_VERSION);
 
   bool is_known = words.empty() || words[0] == "filters";
   if (is_known)

@@ -1,8 +1,7 @@
-foreach name : ['clock_follower', 'description', 'lscan', 'stages', 'view',
-                'kernels/correct', 'kernels/geometry']
-  check_suites += {'core-' + name.replace('/', '-'): {'sources': files(name + '.cpp')}}
+foreach name : ['clock_follower', 'description', 'interpolation', 'lscan', 'stages', 'view']
+  check_suites += {'core-' + name: {'sources': files(name + '.cpp')}}
 endforeach
-foreach name : ['mirror', 'read_sum', 'unpack']
+foreach name : ['dark_flat', 'fir', 'mirror', 'read_sum', 'unpack']
   check_suites += {'core-kernels-' + name:
     {'sources': files('kernels' / name + '.cpp'), 'each_target': true}}
 endforeach

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Weighted sums of rows or columns: the pixel loops of alignment, stitching and resampling. Integer
+// results are rounded and clipped. No output may overlap an input.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "core/lines.h"
+
+namespace linescan {
+
+inline constexpr size_t max_taps = 6;
+
+// Runs of pixels, each with its weight. There is at least one, and the weights add up to 1. For
+// samples of 16 bits they are rounded to 1/16384, and must lie between -2 and 2.
+struct FirTaps {
+  std::array<const std::byte*, max_taps> from{};
+  std::array<float, max_taps> weights{};
+  size_t count = 0;
+
+  void add(const std::byte* pixels, double weight) {
+    from[count] = pixels;
+    weights[count++] = static_cast<float>(weight);
+  }
+};
+
+void mix(const LineFormat& format, std::byte* out, const FirTaps& taps);
+
+// The same, where the result may lie anywhere: one tap is returned as it is.
+inline const std::byte* mixed(const LineFormat& format, std::byte* scratch, const FirTaps& taps) {
+  if (taps.count == 1)
+    return taps.from[0];
+  mix(format, scratch, taps);
+  return scratch;
+}
+
+// The same rounding for one sample.
+template <typename Sample>
+Sample rounded_sample(float value) {
+  if constexpr (std::is_floating_point_v<Sample>)
+    return value;
+  else  // NOLINTNEXTLINE(bugprone-incorrect-roundings): what is negative is clipped anyway.
+    return static_cast<Sample>(
+        std::clamp<int32_t>(static_cast<int32_t>(value + 0.5F), 0, Sample(-1)));
+}
+
+// Rounding leaves a weighted sum of float alphas slightly off. Other formats need nothing.
+inline void restore_alpha(const LineFormat& format, std::span<std::byte> row) {
+  for (size_t x = 0; format.pixels == PixelFormat::rgba_float && x < row.size() / 16; ++x)
+    as_samples<float>(row)[4 * x + 3] = static_cast<float>(format.full_scale());
+}
+
+}  // namespace linescan
