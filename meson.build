@@ -37,6 +37,8 @@ pixbuf_dep = dependency('gdk-pixbuf-2.0', include_type: 'system')
 zlib_dep = dependency('zlib')
 cairo_dep = dependency('cairo', include_type: 'system')
 usb_dep = dependency('libusb-1.0', include_type: 'system')
+aravis_dep = dependency('aravis-0.8', version: '>= 0.8.26', include_type: 'system',
+  required: get_option('aravis'))
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 private_dir = get_option('libdir') / meson.project_name()

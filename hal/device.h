@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// A source of lines: the simulator, a spectrometer or a bridge.
+// A source of lines: the simulator, a spectrometer, a bridge or a camera.
 #pragma once
 
 #include <chrono>
@@ -46,6 +46,11 @@ class Device {
   virtual Status read(const Lines& out) = 0;
   // When the line just read had reached the host. It tells a backlog from a clock that drifts.
   virtual std::chrono::steady_clock::time_point arrival() const = 0;
+  // Asks for the end of the scan. True if read() then gives the lines that the device holds back,
+  // and Status::end after them.
+  virtual bool finish() { return false; }
+  // Once read() has ended or failed: the lines lost since the last one, which no jump can show.
+  virtual uint64_t lost_at_end() const { return 0; }
 
   // While set, read() returns at once, also if it is waiting. No line is lost by it.
   virtual void set_cancelled(bool cancelled) = 0;
@@ -63,6 +68,8 @@ class Device {
   virtual bool is_live() const = 0;
   // How many lines it holds before that happens.
   virtual size_t buffered_lines() const = 0;
+  // How many lines reach the host together, so that the first waits for the last.
+  virtual size_t batched_lines() const { return 1; }
   // A sentence for the user, if the device knows of another cause of losses than a slow reader.
   virtual std::string loss_advice() const { return {}; }
 };

@@ -17,6 +17,8 @@ constexpr DeviceKind device_kinds[] = {
     {"sts", "[:SERIAL]", sts::usb_ids, sts::open, sts::list},
     {"ftdi", ":SERIAL", bridge::ftdi_ids, bridge::open<bridge::open_ftdi_link>, bridge::list_ftdi},
     {"usb", ":VID:PID[:SERIAL]", {}, bridge::open<bridge::open_bulk_link>, bridge::list_bulk},
+    // Listing cameras would broadcast on every network, each second.
+    {.name = "genicam", .address_syntax = ":ADDRESS", .open = genicam::open},
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "hal/device.h"
+#include "hal/genicam/genicam_device.h"
 #include "hal/sim/settings.h"
 #include "hal/sts/settings.h"
 #include "hal/usb/discovery.h"
@@ -19,6 +20,7 @@ namespace linescan {
 struct DeviceOptions {
   sim::Settings sim;
   sts::Options sts;
+  genicam::Options genicam;
 };
 
 struct DeviceKind {

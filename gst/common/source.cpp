@@ -38,7 +38,7 @@ void Source::start() {
 
   const std::lock_guard lock(mutex_);
   setup_ = std::move(setup);
-  unlocked_ = false;
+  unlocked_ = is_finishing_ = false;
   asked_end_.reset();
 }
 
@@ -73,7 +73,7 @@ void Source::set_unlocked(bool unlocked) {
   if (unlocked)
     asked_end_.reset();
   if (setup_)
-    set_cancelled(unlocked_ || asked_end_);
+    set_cancelled(unlocked_ || (asked_end_ && !is_finishing_));
 }
 
 // GstBaseSrc would drop the rows of a block that is not yet full. It would also wait for the
@@ -85,7 +85,21 @@ bool Source::end_after_block(GstEvent* eos) {
   if (!setup_)
     return false;
   asked_end_.reset(gst_event_ref(eos));
-  set_cancelled(true);
+  set_cancelled(unlocked_ || !is_finishing_);
+  return true;
+}
+
+// After a cancelled read: whether the application's EOS cancelled it, and more lines are to come.
+bool Source::read_on_to_end() {
+  std::unique_lock lock(mutex_);
+  if (!asked_end_ || unlocked_)
+    return false;
+  lock.unlock();
+  if (!finish())
+    return false;
+  lock.lock();
+  is_finishing_ = true;
+  set_cancelled(unlocked_);
   return true;
 }
 
@@ -173,6 +187,10 @@ GstFlowReturn Source::read_rows() {
       return output_.commit();
     LineRecord& record = row.records[0] = {};
     if (const Status status = read(row); status != Status::line) {
+      if (status == Status::end)
+        losses_->add(lost_at_end());
+      else if (read_on_to_end())
+        continue;
       const std::lock_guard lock(mutex_);
       position_.has_ended = status == Status::end;
       return position_.has_ended || (asked_end_ && !unlocked_) ? GST_FLOW_OK : GST_FLOW_FLUSHING;
@@ -215,6 +233,7 @@ void Source::count_delivered(size_t rows) {
 // Call it in a catch block.
 void Source::fail() {
   position_.has_ended = true;
+  losses_->add(lost_at_end());
   losses_->flush();
   if (delivered_ == 0 && output_.records().empty()) {
     post_current_exception(get());

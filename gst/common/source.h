@@ -52,6 +52,10 @@ class Source : public Element {
   virtual std::chrono::steady_clock::time_point arrival() const { return {}; }
   // From any thread, between open() and close(). While set, read() must not wait.
   virtual void set_cancelled(bool cancelled) = 0;
+  // At the application's EOS. True if read() then still has lines to give before Status::end.
+  virtual bool finish() { return false; }
+  // Once read() has ended or thrown: the lines lost after the last one that it gave.
+  virtual uint64_t lost_at_end() const { return 0; }
   // If the setup allows it: the next line is the one that holds that time.
   virtual void seek(uint64_t /*time_ns*/) {}
 
@@ -69,6 +73,7 @@ class Source : public Element {
   GstBaseSrc* base() const { return GST_BASE_SRC_CAST(get()); }
   std::optional<SourceSetup> setup() const;
   bool end_after_block(GstEvent* eos);
+  bool read_on_to_end();
   void set_unlocked(bool unlocked);
   bool answer(GstQuery* query) const;
   bool refuses(GstEvent* event) const;
@@ -88,6 +93,8 @@ class Source : public Element {
   bool unlocked_ = false;
   // The EOS that the application has sent, until a flush.
   EventPtr asked_end_;
+  // Whether read() is giving its last lines, which that EOS must not cancel.
+  bool is_finishing_ = false;
 
   Position position_;
   int64_t opened_us_ = 0;

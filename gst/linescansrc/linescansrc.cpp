@@ -19,11 +19,11 @@
 namespace linescan {
 namespace {
 
-// A line arrives when it has been exposed and read.
-uint64_t line_latency_ns(const StreamInfo& stream) {
+// A line arrives when it has been exposed and read, and so have the others of its batch.
+uint64_t line_latency_ns(const StreamInfo& stream, size_t batched_lines) {
   double latency_us = std::ranges::max(stream.exposure_us);
   if (stream.line_rate_hz > 0)
-    latency_us += 1e6 / stream.line_rate_hz;
+    latency_us += 1e6 * static_cast<double>(batched_lines) / stream.line_rate_hz;
   return static_cast<uint64_t>(1e3 * latency_us);
 }
 
@@ -63,7 +63,7 @@ class ScanSource : public Source {
     warn_of_stray_properties(*this, settings_, stream_);
     SourceSetup setup{.format = {stream, settings_.lines_per_buffer},
                       .is_live = device->is_live(),
-                      .line_latency_ns = line_latency_ns(stream),
+                      .line_latency_ns = line_latency_ns(stream, device->batched_lines()),
                       .buffered_lines = device->buffered_lines(),
                       .loss_advice = loss_advice(*device)};
     setup.duration_ns = duration_ns(settings_.num_lines, stream.line_rate_hz);
@@ -100,6 +100,8 @@ class ScanSource : public Source {
 
   std::chrono::steady_clock::time_point arrival() const override { return device_->arrival(); }
   void set_cancelled(bool cancelled) override { device_->set_cancelled(cancelled); }
+  bool finish() override { return is_started_ && device_->finish(); }
+  uint64_t lost_at_end() const override { return device_->lost_at_end(); }
 
   std::string loss_advice(const Device& device) const {
     if (std::string advice = device.loss_advice(); !advice.empty())

@@ -11,13 +11,20 @@ namespace {
 
 using ScanProperties = Properties<ScanSettings>;
 
+// As SETTING, and notes that the user has named it. A getter works on a copy, and so notes nothing.
+#define NAMED_REQUEST(member)                     \
+  ([](ScanSettings & settings) -> auto& {         \
+    settings.options.genicam.named.member = true; \
+    return settings.request.member;               \
+  })
+
 constexpr double max_exposure_us = 3.6e9;
 constexpr unsigned max_count = 1'000'000;
 
 void add_sensor_properties(ScanProperties& properties) {
   properties.add({"device", "Device", device_syntax().c_str()}, &ScanSettings::device);
   properties.add({"sensor", "Sensor", "elis-1024, kli-8023, kli-8023-mono, ccd181 or amis-721250"},
-                 SETTING(request.sensor));
+                 NAMED_REQUEST(sensor));
   properties.add({"resolution", "Resolution",
                   "As the datasheet names it, in pixels or dots per inch (0: the highest)"},
                  SETTING(request.resolution), 0, max_width);
@@ -43,10 +50,10 @@ void add_sensor_properties(ScanProperties& properties) {
                   "The readout's cells in place of the assumed ones, such as "
                   "\"blank:4,dark:16,active,test:14\""},
                  SETTING(request.cell_layout));
-  properties.add({"offset-x", "Offset", "First pixel of the region"}, SETTING(request.offset_x), 0,
+  properties.add({"offset-x", "Offset", "First pixel of the region"}, NAMED_REQUEST(offset_x), 0,
                  max_width);
   properties.add({"width", "Width", "Pixels in the region (0: the rest of the line)"},
-                 SETTING(request.width), 0, max_width);
+                 NAMED_REQUEST(width), 0, max_width);
   properties.add({"overscan", "Overscan", "Give the whole readout, not only the active pixels"},
                  SETTING(request.overscan));
   properties.add({"sts-raw", "STS raw", "Spectra without the STS's own corrections"},
@@ -55,13 +62,17 @@ void add_sensor_properties(ScanProperties& properties) {
                  SETTING(options.sts.averages), 1, 5000);
   properties.add({"sts-lamp", "STS lamp", "Raise the STS's lamp-enable pin"},
                  SETTING(options.sts.lamp));
+  properties.add({"features", "Features",
+                  "A GenICam camera's own settings, such as \"PixelFormat=Mono12p Height=64\""},
+                 SETTING(options.genicam.features));
 }
 
 void add_exposure_properties(ScanProperties& properties) {
-  properties.add(
-      {"exposure-time", "Exposure time",
-       "In microseconds; in mode adaptive, the longest (0: from the datasheet)", Mutable::playing},
-      &ScanSettings::exposure_us, 0, max_exposure_us);
+  properties.add({"exposure-time", "Exposure time",
+                  "In microseconds; in mode adaptive, the longest (0: from the datasheet, or the "
+                  "camera's own)",
+                  Mutable::playing},
+                 &ScanSettings::exposure_us, 0, max_exposure_us);
   properties.add({"exposure-time-red", "Red exposure time",
                   "KLI-8023: in microseconds (0: exposure-time)", Mutable::playing},
                  SETTING(colour_exposure_us[0]), 0, max_exposure_us);
@@ -88,7 +99,7 @@ void add_timing_properties(ScanProperties& properties) {
                   "Lines a second; with a trigger, the rate expected (0: as exposure and readout "
                   "allow)"},
                  SETTING(request.line_rate_hz), 0, 1e7);
-  properties.add_enum({"trigger", "Trigger", "What starts a line"}, SETTING(request.trigger),
+  properties.add_enum({"trigger", "Trigger", "What starts a line"}, NAMED_REQUEST(trigger),
                       "GstLineScanSrcTrigger",
                       {{Trigger::free_run, "free-run", "The sensor's own timing"},
                        {Trigger::encoder, "encoder", "Every so many encoder counts"},
@@ -232,13 +243,14 @@ std::vector<Scope> scopes_of(const ScanSettings& settings, const StreamFormat& s
   return {
       {"sim-", "device=sim", kind == "sim"},
       {"sts-", "device=sts", kind == "sts"},
+      {"features", "device=genicam", kind == "genicam"},
       {"sim-buffer-lines", "is-live=true", is_live},
       {"sim-clock-error", "is-live=true", is_live},
       {"exposure-time-", "a colour sensor; a grey one has exposure-time", stream.line.is_colour()},
       {"dies", "a sensor of several dies", description.get(field::die_width).has_value()},
-      {"anti-blooming", "sensor=ccd181", kind != "sts"},
+      {"anti-blooming", "sensor=ccd181", kind != "sts" && kind != "genicam"},
       {"encoder-pitch", "a device with an encoder input",
-       description.get(field::encoder_pitch).has_value()},
+       description.get(field::encoder_pitch) || settings.request.trigger == Trigger::encoder},
       {"encoder-divider", "trigger=encoder", settings.request.trigger == Trigger::encoder}};
 }
 

@@ -31,7 +31,7 @@ std::string hex(std::span<const uint8_t> bytes) {
 }
 
 void complain(const std::string& message) {
-  std::fputs(text("with-usb-device: ", message, '\n').c_str(), stderr);
+  std::fputs(text(program_name, ": ", message, '\n').c_str(), stderr);
 }
 
 }  // namespace linescan::emulator

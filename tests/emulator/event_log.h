@@ -25,6 +25,7 @@ class EventLog {
 using linescan::hex;
 std::string hex(std::span<const uint8_t> bytes);
 
+inline const char* program_name = "with-usb-device";
 // Prints a line on standard error, under the program's name.
 void complain(const std::string& message);
 

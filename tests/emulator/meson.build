@@ -1,6 +1,8 @@
-emulator_options_lib = static_library('linescan-emulator-options', 'event_log.cpp', 'options.cpp',
-  dependencies: core_dep)
+emulator_options_lib = static_library('linescan-emulator-options', 'command.cpp', 'event_log.cpp',
+  'options.cpp', dependencies: core_dep)
 emulator_options_dep = declare_dependency(link_with: emulator_options_lib, dependencies: core_dep)
+
+subdir('camera')
 
 # The model of the bridge needs no umockdev, so tests can also drive it directly.
 subdir('bridge')
@@ -18,7 +20,7 @@ endif
 
 # With a ModelFactory and a main() that calls run_program(), this makes an emulator.
 emulator_lib = static_library('linescan-emulator',
-  'bus.cpp', 'command.cpp', 'descriptors.cpp', 'program.cpp',
+  'bus.cpp', 'descriptors.cpp', 'program.cpp',
   'stream_devices.cpp', 'testbed.cpp', 'usbfs.cpp',
   'sts/emulated_sts.cpp', 'sts/message.cpp', 'sts/optics.cpp', 'sts/registers.cpp',
   dependencies: [hal_dep, umockdev_dep])

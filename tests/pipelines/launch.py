@@ -33,11 +33,11 @@ def launch(pipeline, *options, wrapper=(), **keywords):
     return done.stdout
 
 
-def run_application(code):
+def run_application(code, wrapper=()):
     """Runs Python code that must succeed, with `Gst` and `Pipeline` from application.py."""
     start = (f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
              "from application import Gst, Pipeline\n")
-    done = run([sys.executable, "-B", "-c", start + textwrap.dedent(code)])
+    done = run([*wrapper, sys.executable, "-B", "-c", start + textwrap.dedent(code)])
     assert done.returncode == 0, done.stdout
     return done.stdout
 

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// From the name that the user gave to a camera that is under our control.
+#pragma once
+
+#include <string>
+
+#include "hal/genicam/aravis.h"
+
+namespace linescan::genicam {
+
+// With an IPv4 address, nothing is sent to any other. Any other name is searched for on USB and,
+// by broadcast, on every network. Releasing the device gives up the control.
+Owned<ArvDevice> connect_to(const std::string& name);
+
+}  // namespace linescan::genicam

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "hal/genicam/frame_recorder.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace linescan::genicam {
+namespace {
+
+// Lost frames were full unless they seem shorter by more than a stated rate may be out.
+constexpr double full_share = 0.98;
+// A clock that is set jumps by years, which the times must not overflow from.
+constexpr double longest_step_ns = 1e16;
+// For frames that were on their way when the camera was changed.
+constexpr std::chrono::milliseconds transit_time{100};
+
+}  // namespace
+
+void FrameRecorder::change_pace(Clock::time_point since, const Pace& pace) {
+  changes_.push_back({since, Clock::now() + transit_time, pace});
+}
+
+// True if the exposure may have changed in this frame, or not yet.
+bool FrameRecorder::follow_pace(Clock::time_point arrival) {
+  for (; !changes_.empty() && changes_.front().since <= arrival; changes_.pop_front()) {
+    if (changes_.front().pace.exposure_us != setup_.pace.exposure_us)
+      unsure_until_ = changes_.front().until;
+    setup_.pace = changes_.front().pace;
+  }
+  const bool is_unsure = unsure_until_.has_value();
+  if (unsure_until_ <= arrival)
+    unsure_until_.reset();
+  return is_unsure;
+}
+
+// Aravis has converted the ticks. If their rate is 0, it gives the host's time instead.
+FrameRecorder::Start FrameRecorder::follow_clocks(const Frame& frame) {
+  const uint64_t timestamp_ns = arv_buffer_get_timestamp(frame.buffer.get());
+  Start start{.has_clock = timestamp_ns > timestamp_ns_ &&
+                           timestamp_ns != arv_buffer_get_system_timestamp(frame.buffer.get())};
+  if (arrival_) {
+    start.host_step_ns =
+        std::chrono::duration<double, std::nano>(frame.arrival - *arrival_).count();
+    if (const auto step_ns = static_cast<double>(timestamp_ns - timestamp_ns_);
+        start.has_clock && step_ns < longest_step_ns)
+      start.camera_step_ns = step_ns;
+  }
+  timestamp_ns_ = timestamp_ns;
+  return start;
+}
+
+double FrameRecorder::period_ns() const {
+  return setup_.likely_rate_hz() > 0 ? 1e9 / setup_.likely_rate_hz() : 0;
+}
+
+std::optional<int64_t> FrameRecorder::position_of(const LineChunks& line) {
+  if (!line.encoder)
+    return std::nullopt;
+  const int spare_bits = 64 - encoder_bits_;
+  const auto last = static_cast<uint64_t>(position_.value_or(*line.encoder));
+  const int64_t step =
+      static_cast<int64_t>((static_cast<uint64_t>(*line.encoder) - last) << spare_bits) >>
+      spare_bits;
+  return position_ = static_cast<int64_t>(last + step);
+}
+
+// A lost frame may have been short. A steady rate or a triggering encoder tells; else it was full.
+uint64_t FrameRecorder::lines_in(uint64_t lost_frames, const Start& start,
+                                 std::optional<int64_t> position) const {
+  const auto full = static_cast<double>(lost_frames * setup_.lines);
+  if (lost_frames == 0)
+    return 0;
+  double measured = full;
+  if (!setup_.has_gaps && period_ns() > 0 && start.camera_step_ns) {
+    measured = *start.camera_step_ns / period_ns() - static_cast<double>(records_.size());
+    // A long outage may have taken the frame IDs all the way round.
+    const double waited = std::min(measured, start.host_step_ns / period_ns());
+    const auto cycle = static_cast<double>(frame_id_cycle * setup_.lines);
+    if (const double cycles = std::round((waited - full) / cycle); cycles > 0)
+      return std::llround(full + cycles * cycle);
+  } else if (setup_.counts_per_line > 0 && position && start_position_) {
+    const double counts = static_cast<double>(*position) - static_cast<double>(*start_position_);
+    measured = std::abs(counts) / setup_.counts_per_line - static_cast<double>(records_.size());
+  }
+  const bool is_short = measured < full_share * full && measured > lost_frames - 0.5;
+  return std::llround(is_short ? measured : full);
+}
+
+// To the start of this frame, while the records are still those of the last.
+void FrameRecorder::step_time(const Start& start, uint64_t lost_lines) {
+  const double steady_ns = period_ns() * static_cast<double>(records_.size() + lost_lines);
+  const bool is_steady = !arrival_ || (!setup_.has_gaps && period_ns() > 0);
+  start_ns_ +=
+      std::llround(start.camera_step_ns.value_or(is_steady ? steady_ns : start.host_step_ns));
+}
+
+std::span<const LineRecord> FrameRecorder::record(const Frame& frame,
+                                                  std::span<const LineChunks> lines) {
+  const Start start = follow_clocks(frame);
+  const std::optional<int64_t> first_position =
+      lines.empty() ? std::nullopt : position_of(lines[0]);
+  const uint64_t lost_lines = lines_in(frame.lost_before, start, first_position);
+  step_time(start, lost_lines);
+  const bool is_mixed = follow_pace(frame.arrival);
+  if (first_position && start_position_ && first_position != start_position_)
+    direction_ = first_position > start_position_ ? 1 : -1;
+  start_position_ = first_position;
+  arrival_ = frame.arrival;
+  next_line_ += lost_lines;
+
+  const double line_ns = period_ns();
+  const bool is_timed = setup_.pace.line_rate_hz > 0;
+  records_.assign(lines.size(), {});
+  for (size_t line = 0; line < lines.size(); ++line) {
+    const LineChunks& chunks = lines[line];
+    LineRecord& record = records_[line];
+    record.line_number = next_line_++;
+    const auto delay_ns = [&](size_t count) -> uint64_t { return std::llround(count * line_ns); };
+    record.pts_ns = start_ns_ + chunks.delay_ns.value_or(delay_ns(line));
+    if (start.has_clock && (line == 0 || is_timed || chunks.delay_ns))
+      record.device_time_ns = record.pts_ns;
+    if (is_timed)
+      record.duration_ns = delay_ns(line + 1) - delay_ns(line);
+    record.exposure_us.fill(chunks.exposure_us.value_or(is_mixed ? 0 : setup_.pace.exposure_us));
+
+    if (const std::optional<int64_t> position = position_of(chunks)) {
+      record.encoder_position = *position;
+    } else if (first_position && setup_.counts_per_line > 0) {
+      record.encoder_position = static_cast<int64_t>(
+          static_cast<uint64_t>(*first_position) +
+          static_cast<uint64_t>(direction_ * std::llround(line * setup_.counts_per_line)));
+    }
+  }
+  return records_;
+}
+
+}  // namespace linescan::genicam

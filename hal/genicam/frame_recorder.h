@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Gives each line of each frame its record, and finds how many lines the lost frames had.
+#pragma once
+
+#include <deque>
+
+#include "hal/genicam/chunks.h"
+#include "hal/genicam/receiver.h"
+#include "hal/genicam/setup.h"
+
+namespace linescan::genicam {
+
+class FrameRecorder {
+ public:
+  using Clock = Receiver::Clock;
+
+  FrameRecorder(const Setup& setup, int encoder_bits)
+      : setup_(setup), encoder_bits_(encoder_bits) {}
+
+  // Call it after a change of the camera's that began at `since`.
+  void change_pace(Clock::time_point since, const Pace& pace);
+  // `lines` has one entry for each valid line, and may be empty. The records last until the next.
+  std::span<const LineRecord> record(const Frame& frame, std::span<const LineChunks> lines);
+
+ private:
+  struct Change {
+    // It may lie in the frames that arrive between the two, and in the first after them.
+    Clock::time_point since;
+    Clock::time_point until;
+    Pace pace;
+  };
+  struct Start {
+    // Since the frame before, by the host's clock and, if it has one that runs, the camera's.
+    double host_step_ns = 0;
+    std::optional<double> camera_step_ns;
+    bool has_clock = false;
+  };
+
+  bool follow_pace(Clock::time_point arrival);
+  Start follow_clocks(const Frame& frame);
+  double period_ns() const;
+  std::optional<int64_t> position_of(const LineChunks& line);
+  uint64_t lines_in(uint64_t lost_frames, const Start& start,
+                    std::optional<int64_t> position) const;
+  void step_time(const Start& start, uint64_t lost_lines);
+
+  Setup setup_;
+  int encoder_bits_;
+  std::deque<Change> changes_;
+  std::optional<Clock::time_point> unsure_until_;
+  std::vector<LineRecord> records_;
+  uint64_t next_line_ = 0;
+
+  // Of the frame before: its arrival, its timestamp, and its first line's time and position.
+  std::optional<Clock::time_point> arrival_;
+  uint64_t timestamp_ns_ = 0;
+  uint64_t start_ns_ = 0;
+  std::optional<int64_t> start_position_;
+  int direction_ = 1;
+  // The encoder's last count, without its wraps.
+  std::optional<int64_t> position_;
+};
+
+}  // namespace linescan::genicam

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A GigE Vision or USB3 Vision camera, through Aravis. docs/genicam.md tells what maps to what.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "hal/device.h"
+
+namespace linescan::genicam {
+
+struct Options {
+  // "Name=Value Command ...", written before the request is.
+  std::string features;
+
+  // A camera keeps what the user has not named, and for these the value does not tell.
+  struct Named {
+    bool sensor = false;
+    bool trigger = false;
+    bool offset_x = false;
+    bool width = false;
+  } named;
+};
+
+// An IPv4 address is opened directly. An ID or a serial number is searched for.
+std::unique_ptr<Device> open(const std::string& address, const DeviceOptions& options,
+                             const WarningHandler& warn);
+
+}  // namespace linescan::genicam

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Takes the frames from Aravis's thread as they arrive, and counts those that do not.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "hal/genicam/camera.h"
+
+namespace linescan::genicam {
+
+// GigE Vision's frame IDs have 16 bits, unless extended, and skip 0.
+inline constexpr uint64_t frame_id_cycle = 65535;
+
+struct Frame {
+  Owned<ArvBuffer> buffer;
+  std::chrono::steady_clock::time_point arrival;
+  // Frames since the one before it that were missing or damaged, or found the queue full.
+  uint64_t lost_before = 0;
+};
+
+// One thread takes frames, and any thread may cancel. Under its mutex only Aravis's queues are
+// used.
+class Receiver {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  // Opens the camera's stream channel, with room for a second of frames if their rate is known.
+  // `is_steady` says that they come at that rate from the start.
+  Receiver(const Camera& camera, double frame_rate_hz, bool is_steady);
+  Receiver(const Receiver&) = delete;
+  Receiver& operator=(const Receiver&) = delete;
+  ~Receiver() { close(); }
+
+  size_t capacity() const { return capacity_; }
+  // Just before the camera is started.
+  void expect_frames();
+  // Empty if none comes in time, if cancelled, or if none is left and none can come.
+  std::optional<Frame> take(Clock::duration timeout);
+  void give_back(Owned<ArvBuffer> buffer);
+  // Takes no more frames.
+  void close();
+
+  void set_cancelled(bool cancelled);
+  bool is_cancelled() const { return cancelled_; }
+  bool is_closed() const { return !stream_; }
+  // Frames since the last good one that are known to be lost, or are only half received.
+  uint64_t lost_since() const;
+
+ private:
+  void count_open_frames(int change);
+  void receive();
+  uint64_t missing_before(uint64_t id, Clock::time_point now) const;
+
+  const bool is_gige_;
+  const double steady_rate_hz_;
+  size_t capacity_ = 0;
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Frame> queue_;
+  Clock::time_point started_;
+  std::optional<uint64_t> last_id_;
+  uint64_t lost_ = 0;
+  // Since the last ID: damaged frames whose own was lost with their first packet.
+  uint64_t unnumbered_ = 0;
+  // On GigE, those that have begun to arrive.
+  int open_frames_ = 0;
+  std::atomic<bool> cancelled_ = false;
+  // Null once closed. Only the thread that takes frames changes it.
+  Owned<ArvStream> stream_;
+};
+
+}  // namespace linescan::genicam

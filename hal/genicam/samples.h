@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The pixel loops that a camera's lines need besides unpacking.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+namespace linescan::genicam {
+
+// Puts 8 bits at the top of each word. Three samples a pixel become four, with an opaque alpha.
+void widen(std::span<const uint8_t> narrow, std::span<uint16_t> wide);
+
+size_t count_at_least(std::span<const uint16_t> samples, uint16_t level);
+
+}  // namespace linescan::genicam
