@@ -47,7 +47,8 @@ void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFl
       const auto gain = hn::LoadU(f32, &terms.gain[i]);
       const bool clips_invalid = terms.highest_valid >= format.full_scale() ||
                                  hn::AllTrue(f32, (least_invalid - dark) * gain >= top);
-      is_simple = is_simple && clips_invalid && hn::AllTrue(f32, dark * gain < hn::Set(f32, rounder / 2));
+      is_simple =
+          is_simple && clips_invalid && hn::AllTrue(f32, dark * gain < hn::Set(f32, rounder / 2));
     }
     plan.is_simple[step] = is_simple;
   }
@@ -76,25 +77,27 @@ void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const Co
     const auto correct = [&](auto widened, size_t part) LINESCAN_STEP {
       // As in * gain + offset, single precision would lose a count at a gain of 64.
       const auto signal = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
-      const auto rounded = is_simple ? hn::MulAdd(signal, gain[part], both)
+      const auto rounded =
+          is_simple ? hn::MulAdd(signal, gain[part], both)
                     : hn::Max(hn::MulAdd(signal, gain[part], pedestal), hn::Zero(f32)) + offset;
       return hn::BitCast(i32, rounded) - hn::BitCast(i32, hn::Set(f32, rounder));
     };
     // All are read first: rows often lie a multiple of 4096 bytes apart, and a load then waits for
     // the store before it.
-    std::array<hn::Vec<Words>, Rows> raw;
+    hn::Vec<Words> raw[Rows];  // on NEON, std::array cannot construct vectors
     for (size_t y = 0; y < Rows; ++y) {
       __builtin_prefetch(from + y * in_stride + i + (Rows > 1 ? 256 : 2048));
       raw[y] = load_words(access, from + y * in_stride + i);
     }
     for (size_t y = 0; y < Rows; ++y) {
-      const auto clipped = hn::ReorderDemote2To(
-          i16, correct(hn::InterleaveLower(u16, raw[y], hn::Zero(u16)), 0),
-          correct(hn::InterleaveUpper(u16, raw[y], hn::Zero(u16)), 1));
+      const auto clipped =
+          hn::ReorderDemote2To(i16, correct(hn::InterleaveLower(u16, raw[y], hn::Zero(u16)), 0),
+                               correct(hn::InterleaveUpper(u16, raw[y], hn::Zero(u16)), 1));
       auto words = hn::BitCast(u16, clipped) ^ hn::Set(u16, bias);
       if (!is_simple) {
         const auto is_valid = hn::SaturatedSub(raw[y], highest_valid) == hn::Zero(u16);
-        words = hn::Max(words, hn::AndNot(hn::VecFromMask(u16, is_valid), hn::Set(u16, Sample(-1))));
+        words =
+            hn::Max(words, hn::AndNot(hn::VecFromMask(u16, is_valid), hn::Set(u16, Sample(-1))));
       }
       store_words(access, words, to + y * out_stride + i);
     }
@@ -115,7 +118,8 @@ void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const Co
 void correct_floats(const DarkFlatTerms& terms, std::span<const float> in, std::span<float> out) {
   const auto step = [&](auto access, size_t i) LINESCAN_STEP {
     const auto signal = access.load(f32, &in[i]) - access.load(f32, &terms.dark[i]);
-    access.store(signal * access.load(f32, &terms.gain[i]) + hn::Set(f32, terms.pedestal), f32, &out[i]);
+    access.store(signal * access.load(f32, &terms.gain[i]) + hn::Set(f32, terms.pedestal), f32,
+                 &out[i]);
   };
   size_t i = 0;
   for (; i + hn::Lanes(f32) <= in.size(); i += hn::Lanes(f32))
