@@ -122,5 +122,8 @@ constexpr size_t packed_bytes(const LineFormat& format) {
 }
 
 void pack_row(const LineFormat& format, Bytes row, std::byte* packed);
+// The reverse. A stored pixel has `samples`: its colours, and an ignored alpha only if ours has
+// one.
+void unpack_row(const LineFormat& format, Bytes packed, size_t samples, std::span<std::byte> row);
 
 }  // namespace linescan

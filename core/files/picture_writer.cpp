@@ -2,7 +2,6 @@
 #include <glib.h>
 
 #include <algorithm>
-#include <cstring>
 #include <filesystem>
 #include <optional>
 #include <utility>
@@ -24,14 +23,6 @@ std::string extension_of(const std::string& path) {
   throw Error(Error::Kind::settings,
               text("The extension of \"", path, "\" names no format that can be written."),
               "End the name with .tif, .tiff, .png or .csv.");
-}
-
-// Each pixel is moved whole, and the next one overwrites its alpha: one load and one store.
-template <size_t SampleBytes>
-void drop_alpha(const std::byte* pixel, std::byte* packed, size_t width) {
-  for (size_t x = 1; x < width; ++x, pixel += 4 * SampleBytes, packed += 3 * SampleBytes)
-    std::memcpy(packed, pixel, 4 * SampleBytes);
-  std::memcpy(packed, pixel, 3 * SampleBytes);
 }
 
 // What is the same for every format: the late start, padding, the summary, and failures.
@@ -134,15 +125,6 @@ class FileWriter : public PictureWriter {
 };
 
 }  // namespace
-
-void pack_row(const LineFormat& format, Bytes row, std::byte* packed) {
-  if (format.channels() == format.colours())
-    std::memcpy(packed, row.data(), row.size());
-  else if (format.is_float())
-    drop_alpha<sizeof(float)>(row.data(), packed, format.width);
-  else
-    drop_alpha<sizeof(uint16_t)>(row.data(), packed, format.width);
-}
 
 void check_picture_path(const std::string& path) {
   extension_of(path);

@@ -229,6 +229,16 @@ def test_the_lines_before_damage_are_delivered():
     assert np.array_equal(tifffile.imread("out.tif"), noise(np.uint16)[:32])
 
 
+@pytest.mark.parametrize("width", [1, 1001])
+def test_an_uncompressed_tiff_gives_every_whole_line_before_its_end(width):
+    lines = np.random.default_rng(4).integers(0, 65536, (40, width, 3), dtype=np.uint16)
+    tifffile.imwrite("in.tif", lines, photometric="rgb", byteorder=">", rowsperstrip=12)
+    os.truncate("in.tif", os.path.getsize("in.tif") - 1)
+    assert "line 39 is missing" in refusal(
+        "linefilesrc location=in.tif ! linefilesink location=out.tif")
+    assert np.array_equal(tifffile.imread("out.tif"), lines[:39])
+
+
 def test_a_version_1_description_still_opens():
     # These are the bytes of release 0.1: never write them anew.
     stored = ('gst-linescan description 1\nlinescan-width=35\nlinescan-black-level=[3120.25,7]\n'

@@ -188,17 +188,11 @@ class PngReader : public RowReader {
       streams_[0]->read_row(row_.data());
     else
       merge_passes(y);
-    if (!palette_.colours.empty()) {
-      palette_.fill(file_, info_.format.line, out,
-                    [&](size_t x) { return std::to_integer<size_t>(row_[x]); });
-      return;
-    }
-    if (row_.size() == out.size()) {
-      std::copy(row_.begin(), row_.end(), out.begin());
-      return;
-    }
-    const std::span<const uint16_t> rgb = as_samples<uint16_t>(row_);
-    fill_row(info_.format.line, out, [&](size_t x, size_t colour) { return rgb[3 * x + colour]; });
+    const LineFormat& line = info_.format.line;
+    if (palette_.colours.empty())
+      unpack_row(line, row_, line.colours(), out);
+    else
+      palette_.fill(file_, line, out, [&](size_t x) { return std::to_integer<size_t>(row_[x]); });
   }
 
  private:

@@ -5,6 +5,7 @@
 
 #include <cstdio>
 #include <new>
+#include <utility>
 #include <vector>
 
 #include "core/files/formats.h"
@@ -64,29 +65,47 @@ class UncompressedPlane : public TiffPlane {
       : tiff_(tiff),
         plane_(plane),
         rows_per_strip_(std::max(tiff.field<uint32_t>(TIFFTAG_ROWSPERSTRIP), 1U)),
-        row_(row_bytes_of(tiff)) {
+        row_bytes_(row_bytes_of(tiff)),
+        rows_(std::max<uint64_t>(ahead_bytes / row_bytes_, 1) * row_bytes_) {
     const auto bits = tiff.field<uint16_t>(TIFFTAG_BITSPERSAMPLE);
     if (TIFFIsByteSwapped(tiff.get()) && bits % 8 == 0)
       swapped_bytes_ = bits / 8;
   }
 
   Bytes row(uint32_t y) override {
-    const uint32_t strip = TIFFComputeStrip(tiff_.get(), y, plane_);
-    const uint64_t start = TIFFGetStrileOffset(tiff_.get(), strip);
-    const uint64_t within = uint64_t{y % rows_per_strip_} * row_.size();
-    if (start == 0 || tiff_.file().read(start + within, row_) < row_.size())
-      throw tiff_.file().damage_error(text("line ", y, " is missing"));
-    for (size_t at = 0; swapped_bytes_ > 1 && at < row_.size(); at += swapped_bytes_)
-      std::reverse(&row_[at], &row_[at] + swapped_bytes_);
-    return row_;
+    if (unread_.size() < row_bytes_)
+      read_from(y);
+    return std::exchange(unread_, unread_.subspan(row_bytes_)).first(row_bytes_);
   }
 
  private:
+  // A system call for each narrow row would cost more than its bytes do.
+  static constexpr uint64_t ahead_bytes = uint64_t{32} << 10;
+
+  void read_from(uint32_t y) {
+    const uint32_t strip = TIFFComputeStrip(tiff_.get(), y, plane_);
+    const uint64_t start = TIFFGetStrileOffset(tiff_.get(), strip);
+    const uint64_t within = y % rows_per_strip_;
+    const uint64_t count = std::min(rows_per_strip_ - within, rows_.size() / row_bytes_);
+    const auto rows = std::span(rows_).first(count * row_bytes_);
+    unread_ = rows.first(tiff_.file().read(start + within * row_bytes_, rows));
+    if (start == 0 || unread_.size() < row_bytes_)
+      throw tiff_.file().damage_error(text("line ", y, " is missing"));
+    if (swapped_bytes_ == 2) {
+      TIFFSwabArrayOfShort(as_samples<uint16_t>(rows).data(), rows.size() / 2);
+      return;
+    }
+    for (size_t at = 0; swapped_bytes_ > 1 && at < rows.size(); at += swapped_bytes_)
+      std::reverse(&rows[at], &rows[at] + swapped_bytes_);
+  }
+
   const TiffHandle& tiff_;
   uint16_t plane_;
   uint32_t rows_per_strip_;
+  uint64_t row_bytes_;
   size_t swapped_bytes_ = 0;
-  std::vector<std::byte> row_;
+  std::vector<std::byte> rows_;
+  Bytes unread_;
 };
 
 // Has a handle of its own, because a handle decodes only one strip at a time. A decoder notices

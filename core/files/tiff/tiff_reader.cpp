@@ -8,6 +8,7 @@
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_layout.h"
 #include "core/files/tiff/tiff_planes.h"
+#include "core/kernels/unpack.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -81,10 +82,15 @@ class TiffReader : public RowReader {
     for (size_t plane = 0; plane < planes_.size(); ++plane)
       rows_[plane] = planes_[plane]->row(y);
     const LineFormat& line = info_.format.line;
-    if (photometric_ != PHOTOMETRIC_MINISWHITE && photometric_ != PHOTOMETRIC_PALETTE &&
-        type_ != SAMPLEFORMAT_INT && step_ == line.colours() && step_ == line.channels() &&
-        bits_ == 8 * line.sample_bytes() && (type_ == SAMPLEFORMAT_IEEEFP) == line.is_float())
-      std::copy_n(rows_[0].data(), out.size(), out.data());
+    const bool has_our_samples = photometric_ != PHOTOMETRIC_MINISWHITE &&
+                                 photometric_ != PHOTOMETRIC_PALETTE && type_ != SAMPLEFORMAT_INT &&
+                                 bits_ == 8 * line.sample_bytes() &&
+                                 (type_ == SAMPLEFORMAT_IEEEFP) == line.is_float();
+    const auto plane = [&](size_t k) { return std::array{rows_[k].data(), rows_[k].data()}; };
+    if (has_our_samples && step_ >= line.colours() && step_ <= line.channels())
+      unpack_row(line, rows_[0], step_, out);
+    else if (has_our_samples && planes_.size() > 1 && !line.is_float())
+      interleave_colors(line.sample_bytes(), {plane(0), plane(1), plane(2)}, out);
     else if (is_unsigned() && bits_ <= 16)
       convert_counts(out);
     else
