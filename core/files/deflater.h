@@ -13,7 +13,11 @@ namespace linescan {
 // What it returns is valid until the next call.
 class Deflater {
  public:
-  Deflater();
+  // What is looked for besides frequent bytes. Runs of one byte take half the time of all repeats,
+  // and do as well on the residuals of a noisy picture.
+  enum class Search { repeats, runs };
+
+  explicit Deflater(Search search = Search::repeats);
   ~Deflater();
   Deflater(const Deflater&) = delete;
   Deflater& operator=(const Deflater&) = delete;
@@ -26,7 +30,8 @@ class Deflater {
   uint32_t checksum() const { return stream_.adler; }
 
  private:
-  Bytes run(Bytes in, int flush);
+  // Puts its output behind the first `done` bytes of `out_`, and returns their new count.
+  size_t run(Bytes in, int flush, size_t done);
 
   z_stream stream_{};
   std::vector<std::byte> out_;

@@ -2,6 +2,7 @@ core_sources += files('bmp_reader.cpp', 'deflater.cpp', 'exif.cpp', 'file.cpp', 
   'picture_reader.cpp', 'picture_writer.cpp', 'pnm_reader.cpp', 'recording.cpp', 'repack.cpp',
   'stored_description.cpp', 'upright.cpp')
 core_sources += files('png/png_reader.cpp', 'png/png_writer.cpp')
+kernel_sources += files('png/png_batch.cpp')
 core_sources += files('table/csv_writer.cpp', 'table/table_comments.cpp',
   'table/table_mapping.cpp', 'table/table_reader.cpp', 'table/table_survey.cpp',
   'table/table_syntax.cpp', 'table/text_lines.cpp', 'table/timing_reader.cpp',

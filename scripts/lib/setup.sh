@@ -17,7 +17,7 @@ test_packages=("${emulator_packages[@]}" gobject-introspection libgirepository1.
   gstreamer1.0-plugins-base-apps libtiff-tools python3-gi python3-gst-1.0 python3-numpy python3-pil
   python3-png python3-pytest python3-scipy python3-skimage python3-tifffile python3-usb
   make strace time verilator)
-benchmark_packages=(libopencv-core-dev libopencv-imgproc-dev)
+benchmark_packages=(libopencv-core-dev libopencv-imgcodecs-dev libopencv-imgproc-dev)
 lint_packages=(clang-format clang-tidy flake8 git libclang-rt-dev mypy shellcheck)
 
 is_installed() {

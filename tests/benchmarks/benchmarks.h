@@ -14,6 +14,8 @@ void measure_scaling();
 void measure_single_lines();
 void measure_simulator();
 void measure_files();
+// A part of measure_files(). LINESCAN_BENCH_PICTURE may name a further picture for it.
+void compare_png();
 void measure_views();
 
 }  // namespace linescan::bench

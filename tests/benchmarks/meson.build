@@ -5,7 +5,8 @@ endif
 # Debian keeps OpenCV's pkg-config file in a package that brings all of its modules.
 opencv_dep = declare_dependency(
   include_directories: include_directories('/usr/include/opencv4', is_system: true),
-  dependencies: [cpp.find_library('opencv_core'), cpp.find_library('opencv_imgproc')])
+  dependencies: [cpp.find_library('opencv_core'), cpp.find_library('opencv_imgproc'),
+                 cpp.find_library('opencv_imgcodecs')])
 executable('linescan-bench', 'feed.cpp', 'filters.cpp', 'main.cpp', 'opencv.cpp', 'others.cpp',
-  'race.cpp',
+  'png.cpp', 'race.cpp',
   dependencies: [common_dep, opencv_dep])

@@ -12,12 +12,6 @@ namespace {
 
 constexpr size_t file_bytes = size_t{128} << 20;
 
-double seconds_of(const Runner& runner) {
-  const double start = processor_seconds();
-  runner();
-  return processor_seconds() - start;
-}
-
 double best_seconds_of(const Runner& runner) {
   return std::min({seconds_of(runner), seconds_of(runner), seconds_of(runner)});
 }
@@ -105,6 +99,7 @@ void measure_files() {
                  reading("filesrc location=lines.lscan blocksize=262144 ! linestreamdec")});
     }
   }
+  compare_png();
 }
 
 void measure_views() {

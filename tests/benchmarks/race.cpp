@@ -28,6 +28,10 @@ double processor_seconds() {
   return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
+double seconds_of(const Runner& runner) {
+  return seconds_for(runner, 1);
+}
+
 std::vector<double> race(const std::vector<Runner>& runners) {
   std::vector<size_t> calls(runners.size(), 1);
   for (size_t i = 0; i < runners.size(); ++i) {

@@ -12,6 +12,7 @@ using Runner = std::function<void()>;
 
 // Of all threads, in user and system mode.
 double processor_seconds();
+double seconds_of(const Runner& runner);
 
 // Seconds for one call of each runner: its best of several turns, which alternate so that all meet
 // the same conditions.

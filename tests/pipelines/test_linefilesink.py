@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import time
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,25 @@ def test_other_readers_get_every_bit(pixels, output):
     lines.tofile("in.raw")
     launch(f"filesrc location=in.raw ! {parser(pixels, 332, 120)} ! linefilesink location={output}")
     assert np.array_equal(read(output), lines[..., :3].reshape(240, -1))
+
+
+@pytest.mark.parametrize("pixels", FORMATS)
+def test_each_part_of_a_png_gets_the_filter_that_suits_it(pixels):
+    dtype, channels = FORMATS[pixels]
+    width, rows = 512, 1100 // np.dtype(dtype).itemsize // min(channels, 3)
+    grain = np.random.default_rng(3).normal(0, 3, (rows, width, channels))
+    waves = 128 + 90 * np.sin((np.arange(width)[:, None] + np.arange(rows)[:, None, None]) / 50)
+    parts = np.broadcast_arrays(abs(grain), noise(rows, dtype, channels, 1),
+                                noise(1, dtype, channels, width), waves + grain)
+    lines = np.concatenate(parts).astype(dtype)
+    lines.tofile("in.raw")
+    launch(f"filesrc location=in.raw ! {parser(pixels, width, rows)} ! linefilesink location=a.png")
+    assert np.array_equal(read("a.png"), lines[..., :3].reshape(len(lines), -1))
+    chunks = png.Reader(bytes=Path("a.png").read_bytes()).chunks()
+    stored = zlib.decompress(b"".join(data for kind, data in chunks if kind == b"IDAT"))
+    filters = stored[::len(stored) // len(lines)]
+    # None for even noise, Sub for even rows, Up for a fixed pattern, Average for noisy waves.
+    assert list(filters[rows // 2::rows]) == [0, 1, 2, 3]
 
 
 @pytest.mark.parametrize("output", ["out.tif", "out.tif compression=deflate", "out.csv"])

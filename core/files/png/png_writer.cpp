@@ -3,20 +3,18 @@
 //
 // Each batch of rows is followed by the end of a file, which the next batch overwrites. The chunks
 // before the pixels keep their size, and are written again as the height grows.
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "core/bytes.h"
 #include "core/files/deflater.h"
 #include "core/files/formats.h"
+#include "core/files/png/png_batch.h"
 #include "core/files/stored_description.h"
 #include "core/start_time.h"
 
 namespace linescan {
 namespace {
-
-constexpr size_t png_batch_bytes = size_t{256} << 10;
 
 void append_chunk(std::string& out, std::string_view type, Bytes data) {
   append_big_endian(out, data.size(), 4);
@@ -46,8 +44,7 @@ class PngWriter : public RowWriter {
         description_(format.description),
         spacing_(pixel_spacing(StreamInfo(format))),
         start_(start_time_of(format.description)),
-        row_(packed_bytes(line_)),
-        row_above_(row_.size()) {
+        batch_(line_) {
     if (!description_.empty())
       text_bytes_ = to_stored_text(description_, line_.width).size() + max_summary_bytes;
     file_.append(bytes_of(file_start()));
@@ -56,42 +53,25 @@ class PngWriter : public RowWriter {
 
   void add(const ConstLines& lines) override {
     for (size_t y = 0; y < lines.rows(); ++y) {
-      pack_row(line_, lines.row(y), row_.data());
-      filter_row();
-      if (batch_.size() >= png_batch_bytes)
+      batch_.add(lines.row(y));
+      if (batch_.is_full())
         write_batch();
     }
   }
 
   void commit(const Description& description) override {
     description_ = description;
-    if (!batch_.empty())
+    if (batch_.rows() > 0)
       write_batch();
     else
       file_.write_at(0, bytes_of(file_start()));
   }
 
  private:
-  // The "Up" filter, which takes out a line sensor's fixed pattern. Samples become big-endian.
-  void filter_row() {
-    constexpr uint8_t up_filter = 2;
-    batch_.push_back(up_filter);
-    const size_t count = row_.size();
-    batch_.resize(batch_.size() + count);
-    uint8_t* const out = &batch_[batch_.size() - count];
-    const uint8_t* const row = as_samples<uint8_t>(row_).data();
-    const uint8_t* const above = as_samples<uint8_t>(row_above_).data();
-    const size_t swap = line_.sample_bytes() - 1;
-    for (size_t index = 0; index < count; ++index)
-      out[index ^ swap] = row[index] - above[index];
-    row_.swap(row_above_);
-  }
-
   void write_batch() {
-    const size_t batch_rows = batch_.size() / (row_.size() + 1);
+    const size_t batch_rows = batch_.rows();
     chunks_.clear();
-    append_chunk(chunks_, "IDAT", deflater_.compress_more(std::as_bytes(std::span(batch_))));
-    batch_.clear();
+    append_chunk(chunks_, "IDAT", deflater_.compress_more(batch_.take()));
     const size_t pixel_bytes = chunks_.size();
     chunks_ += file_end(deflater_.checksum());
     try {
@@ -144,10 +124,8 @@ class PngWriter : public RowWriter {
   std::optional<PixelSpacing> spacing_;
   std::optional<StartTime> start_;
   size_t text_bytes_ = 0;
-  Deflater deflater_;
-  std::vector<std::byte> row_;
-  std::vector<std::byte> row_above_;
-  std::vector<uint8_t> batch_;
+  PngBatch batch_;
+  Deflater deflater_{Deflater::Search::runs};
   std::string chunks_;
 
   // What is in the file.
