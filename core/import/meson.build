@@ -1,1 +1,1 @@
-core_sources += files('raw_format.cpp', 'unpacker.cpp')
+core_sources += files('loss_finder.cpp', 'raw_format.cpp', 'unpacker.cpp')

@@ -130,7 +130,7 @@ void Filter::reset() {
     state_.stage->reset();
   state_.has_rows = false;
   state_.has_tried_preroll = false;
-  input_.reset();
+  input_.end_stream();
   output_.reset();
 }
 

@@ -26,6 +26,15 @@ void reverse_pixels(std::span<std::byte> row) {
 
 }  // namespace
 
+FrameStamps stamps_of(GstBuffer* buffer, size_t lines) {
+  return {.offset = GST_BUFFER_OFFSET(buffer),
+          .offset_end = GST_BUFFER_OFFSET_END(buffer),
+          .pts_ns = GST_BUFFER_PTS(buffer),
+          .duration_ns = GST_BUFFER_DURATION(buffer),
+          .lines = lines,
+          .is_discont = GST_BUFFER_IS_DISCONT(buffer)};
+}
+
 const BlockFormat& LineReceiver::set_caps(GstCaps* caps) {
   const std::optional<BlockFormat> old = std::exchange(state_.format, {});
   state_.caps.reset(gst_caps_copy(caps));
@@ -57,14 +66,23 @@ const BlockFormat& LineReceiver::set_caps(GstCaps* caps) {
     state_.caps = make_caps(format, state_.caps.get());
   }
   check_converters(element_, pad_);
+  if (has_ours_upstream(pad_))
+    state_.losses.reset();
+  else if (format != old)
+    state_.losses.emplace(LossSigns::automatic, format.height, stream.line_rate_hz);
   return state_.format.emplace(format);
 }
 
 BufferPtr LineReceiver::receive(BufferPtr buffer) {
-  state_.end_offset = GST_BUFFER_OFFSET_END(buffer.get());
   check_size(buffer.get());
-  read(buffer.get(), *state_.format);
+  check_stamps(buffer.get());
+  read_records(buffer.get(), *state_.format);
   return state_.is_reversed ? copy(buffer.get()) : std::move(buffer);
+}
+
+void LineReceiver::read_records(GstBuffer* buffer, const BlockFormat& format) {
+  state_.end_offset = GST_BUFFER_OFFSET_END(buffer);
+  read(buffer, format);
 }
 
 BufferPtr LineReceiver::pass(BufferPtr buffer, bool packs) {
@@ -72,6 +90,7 @@ BufferPtr LineReceiver::pass(BufferPtr buffer, bool packs) {
   const bool copies = state_.is_reversed ||
                       (packs && !has_default_layout(buffer.get(), state_.format->stream.line));
   state_.end_offset = GST_BUFFER_OFFSET_END(buffer.get());
+  check_stamps(buffer.get());
   if (copies || altered.is_upside_down || altered.is_reshaped || state_.has_stale_black) {
     read(buffer.get(), *state_.format);
     buffer = copies ? copy(buffer.get()) : BufferPtr(gst_buffer_make_writable(buffer.release()));
@@ -80,6 +99,12 @@ BufferPtr LineReceiver::pass(BufferPtr buffer, bool packs) {
     reset();
   }
   return buffer;
+}
+
+void LineReceiver::end_stream() {
+  reset();
+  if (state_.losses)
+    warn_of_loss(state_.losses->finish());
 }
 
 void LineReceiver::stop() {
@@ -99,6 +124,25 @@ void LineReceiver::check_size(GstBuffer* buffer) {
              "caps."),
         "buffer size");
   }
+}
+
+// A loss that is flagged DISCONT is counted as it is.
+void LineReceiver::check_stamps(GstBuffer* buffer) {
+  if (!state_.losses || gst_buffer_get_line_scan_meta(buffer))
+    return;
+  const FrameStamps stamps = stamps_of(buffer, state_.format->height);
+  const LossFinder::Losses lost = state_.losses->add(stamps);
+  warn_of_loss(lost.before_last + (stamps.is_discont ? 0 : lost.before_this.value_or(0)));
+}
+
+void LineReceiver::warn_of_loss(uint64_t lines) {
+  if (lines == 0)
+    return;
+  element_.warn_once(
+      text("The source's offsets or timestamps jump by ", lines, lines == 1 ? " line" : " lines",
+           ", so it seems to lose frames, and the picture closes up over them. Put lineimport "
+           "after the source to have losses counted and marked."),
+      "jump");
 }
 
 bool LineReceiver::check_records(GstBuffer* buffer) {

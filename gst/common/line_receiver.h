@@ -3,11 +3,14 @@
 // with a description and records that still fit the pixels.
 #pragma once
 
+#include "core/import/loss_finder.h"
 #include "gst/common/line_input.h"
 #include "gst/common/line_pool.h"
 #include "gst/common/neighbors.h"
 
 namespace linescan {
+
+FrameStamps stamps_of(GstBuffer* buffer, size_t lines);
 
 class LineReceiver : public LineInput {
  public:
@@ -22,10 +25,14 @@ class LineReceiver : public LineInput {
 
   // Reads the records, and returns the buffer or a copy in our byte order.
   BufferPtr receive(BufferPtr buffer);
+  // Only reads the records, of which a short frame has fewer.
+  void read_records(GstBuffer* buffer, const BlockFormat& format);
   // For a buffer that is only passed on. With `packs`, its rows get the default layout.
   BufferPtr pass(BufferPtr buffer, bool packs);
   // Whether no buffer is missing between the last one and the leftover.
   bool joins(const Leftover& leftover) const { return state_.end_offset == leftover.follows; }
+  // The stream has ended, and the next row starts another.
+  void end_stream();
   void stop();
 
  private:
@@ -36,10 +43,14 @@ class LineReceiver : public LineInput {
     Alterations alterations;
     bool has_stale_black = false;
     uint64_t end_offset = GST_BUFFER_OFFSET_NONE;
+    // Only the first of our elements in a pipeline has one.
+    std::optional<LossFinder> losses;
   };
 
   bool check_records(GstBuffer* buffer) override;
   void check_size(GstBuffer* buffer);
+  void check_stamps(GstBuffer* buffer);
+  void warn_of_loss(uint64_t lines);
   BufferPtr copy(GstBuffer* buffer);
 
   Element& element_;

@@ -127,6 +127,22 @@ Alterations find_alterations(GstPad* sink_pad) {
   return found;
 }
 
+bool has_ours_upstream(GstPad* sink_pad) {
+  bool found = false;
+  walk(sink_pad,
+       [&](GstElement* element, GstPad*) { return !(found |= Element::is_ours(element)); });
+  return found;
+}
+
+bool has_upstream(GstPad* sink_pad, std::string_view factory) {
+  bool found = false;
+  walk(sink_pad, [&](GstElement* element, GstPad*) {
+    found |= is_one_of(element, {factory});
+    return !Element::is_ours(element);
+  });
+  return found;
+}
+
 bool has_tee_upstream(GstPad* sink_pad) {
   bool found = false;
   walk(sink_pad, [&](GstElement* element, GstPad*) { return !(found |= element->numsrcpads > 1); });
@@ -162,7 +178,8 @@ void check_converters(Element& element, GstPad* pad) {
             StringPtr(gst_element_get_name(other)).get(),
             " converts buffers of one row, and a fault of GStreamer's then repeats the first row "
             "for ever. "
-            "Put lineassemble before it, or have the source give two or more lines a buffer."));
+            "Put lineassemble before it, or, to convert a camera's pixels, use lineimport in its "
+            "place."));
       }
     }
     return !Element::is_ours(other);

@@ -34,6 +34,9 @@ struct Alterations {
 };
 Alterations find_alterations(GstPad* sink_pad);
 
+// Whether the lines have been through one of our elements, and through one of that factory since.
+bool has_ours_upstream(GstPad* sink_pad);
+bool has_upstream(GstPad* sink_pad, std::string_view factory);
 // Whether other branches share the source.
 bool has_tee_upstream(GstPad* sink_pad);
 // The name of a muxer downstream that stores the frames' size and times once for all; or nothing.

@@ -118,6 +118,7 @@ class FileSink : public Element {
   }
 
   void end_stream() {
+    input_.end_stream();
     recording_->flush();
     announce_file();
     if (lines_ == 0) {

@@ -93,13 +93,13 @@ class StreamEncoder : public PadElement, private lscan::PacketSink {
       // filesink empties its file, so what follows must stand alone.
       state_.encoder.restart();
       state_.segment.reset();
-      input_.reset();
+      input_.end_stream();
     } else if (type == GST_EVENT_EOS) {
       if (!state_.segment)
         send_segment(nullptr);
       state_.flow = GST_FLOW_OK;
       state_.encoder.finish(*this);
-      input_.reset();
+      input_.end_stream();
     }
     return type != GST_EVENT_CAPS && type != GST_EVENT_SEGMENT;
   }

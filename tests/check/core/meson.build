@@ -1,4 +1,5 @@
-foreach name : ['clock_follower', 'description', 'interpolation', 'lscan', 'stages', 'view']
+foreach name : ['clock_follower', 'description', 'interpolation', 'loss_finder', 'lscan',
+                'stages', 'view']
   check_suites += {'core-' + name: {'sources': files(name + '.cpp')}}
 endforeach
 foreach name : ['dark_flat', 'fir', 'mirror', 'read_sum', 'unpack']

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/import/loss_finder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/statistics.h"
+
+namespace linescan {
+namespace {
+
+// These are in frame periods. An interval is looked into only if it is this much too long.
+constexpr double notable_delay = 0.2;
+constexpr double least_lateness = 0.65;
+// A stream whose usual interval is further off has no fixed rate, whatever its caps say.
+constexpr double steady_spread = 0.3;
+constexpr double whole_tolerance = 0.05;
+constexpr double memory_of_jitter = 0.999;
+// Until there are this many intervals, their median says little.
+constexpr size_t enough_intervals = 8;
+// Matroska rounds timestamps to this.
+constexpr uint64_t container_tick_ns = 1'000'000;
+// Keeps the line numbers from wrapping after a wild jump.
+constexpr double most_lost_lines = 1e15;
+
+bool is_near_whole(double value, double tolerance = whole_tolerance) {
+  return std::abs(value - std::round(value)) < tolerance;
+}
+
+// So that one pause is not taken for a slow source.
+double bounded(double delay) {
+  return std::clamp(delay, -1.0, 1.0);
+}
+
+}  // namespace
+
+uint64_t LossFinder::lines_of(double frames) const {
+  return std::llround(std::clamp(frames * static_cast<double>(height_), 0.0, most_lost_lines));
+}
+
+// Empty unless the offsets count something known. Parsers count bytes, and many sources nothing.
+std::optional<uint64_t> LossFinder::lost_by_offsets(const FrameStamps& last,
+                                                    const FrameStamps& frame) {
+  if (last.offset == unknown_offset || frame.offset == unknown_offset ||
+      frame.offset == last.offset)
+    return std::nullopt;
+  const uint64_t rise = frame.offset > last.offset ? frame.offset - last.offset : 0;
+  if (rise > 0)
+    offset_step_ = std::min(offset_step_, rise);
+  const bool has_end = last.offset_end != unknown_offset && last.offset_end > last.offset;
+  const uint64_t step = has_end ? last.offset_end - last.offset : offset_step_;
+  const bool counts_lines = step > 1 && step == last.lines;
+  if (step > 1 && !counts_lines && signs_ != LossSigns::offsets)
+    return std::nullopt;
+  // A counter that wraps or restarts shows no loss.
+  if (rise <= step)
+    return 0;
+  return lines_of(static_cast<double>(rise - step) /
+                  static_cast<double>(counts_lines ? height_ : step));
+}
+
+// By how many periods the interval is too long; empty if the two cannot be compared.
+std::optional<double> LossFinder::delay_between(const FrameStamps& last,
+                                                const FrameStamps& frame) const {
+  if (period_ns_ == 0 || last.pts_ns == unknown_time || frame.pts_ns == unknown_time ||
+      last.lines != height_)
+    return std::nullopt;
+  const auto interval_ns = static_cast<double>(static_cast<int64_t>(frame.pts_ns - last.pts_ns));
+  // In a file of varying rate, a frame lasts until the next.
+  const bool lasts_longer = !durations_look_back_ && last.duration_ns != unknown_time &&
+                            static_cast<double>(last.duration_ns) > period_ns_;
+  return (interval_ns - (lasts_longer ? static_cast<double>(last.duration_ns) : period_ns_)) /
+         period_ns_;
+}
+
+std::optional<LossFinder::Suspect> LossFinder::suspect_of(double delay) const {
+  // How far each interval is off, and how much later than each earlier frame the last one is.
+  const size_t count = std::min(intervals_, delays_.size());
+  std::array<double, 32> errors{};
+  std::array<double, 32 + 1> lags{};
+  const double drift =
+      count > 0 ? std::max(total_delay_ / static_cast<double>(intervals_), 0.0) : 0;
+  for (size_t age = 0; age < count; ++age) {
+    const double earlier = delays_[(intervals_ - 1 - age) % delays_.size()];
+    errors[age] = std::abs(earlier);
+    lags[age + 1] = lags[age] + earlier - drift;
+  }
+  const bool is_young = count < enough_intervals;
+  const double spread = quantile_of(std::span(errors).first(count), is_young ? 1 : 0.5);
+  if (count < 2 || spread > steady_spread) {
+    if (!is_young)
+      return std::nullopt;
+    return Suspect{delay, least_lateness, 2 * whole_tolerance, true};
+  }
+  // Rare, long delays hardly show in the median. In a quiet stream, one was a stall and no jitter.
+  const double worst = std::min(1.2 * most_caught_up_, 12 * spread);
+  // Jitter has moved the last frame too, though by no more than the spread explains.
+  const double lag = median_of(std::span(lags).first(count + 1));
+  return Suspect{delay - drift + std::clamp(lag, -2 * spread, 2 * spread),
+                 std::max({least_lateness, 3 * spread, worst}), 0.1 + 4 * spread};
+}
+
+// Judges the suspect by the interval after it. One that is catching up passes its lateness on.
+uint64_t LossFinder::settle(double next_delay) {
+  if (!suspect_)
+    return 0;
+  const Suspect suspect = *std::exchange(suspect_, std::nullopt);
+  const double next_lateness = suspect.lateness + next_delay;
+  // A camera's first frame may be out of step, and then the next interval alone must convince.
+  const bool is_whole =
+      is_near_whole(next_delay, whole_tolerance / (is_near_whole(suspect.lateness) ? 1 : 5));
+  if (next_lateness < suspect.threshold || (suspect.must_be_whole && !is_whole))
+    return 0;
+  if (next_delay < -suspect.margin) {
+    suspect_ = suspect;
+    suspect_->lateness = next_lateness;
+    return 0;
+  }
+  const double frames = std::round(suspect.lateness);
+  double& delay = delays_[(intervals_ - 1) % delays_.size()];
+  total_delay_ += bounded(delay - frames) - bounded(delay);
+  delay -= frames;
+  return lines_of(frames);
+}
+
+LossFinder::Losses LossFinder::lost_by_timestamps(const FrameStamps& last,
+                                                  const FrameStamps& frame) {
+  const std::optional<double> delay = delay_between(last, frame);
+  if (!delay)
+    return {settle(0)};
+  const uint64_t before_last = settle(*delay);
+  if (!suspect_ && *delay > notable_delay && (suspect_ = suspect_of(*delay))) {
+    const double tick = container_tick_ns / period_ns_;
+    if (last.pts_ns % container_tick_ns == 0 && frame.pts_ns % container_tick_ns == 0 &&
+        !is_near_whole(1 / tick, 1e-6))
+      suspect_->threshold += tick;
+    if (suspect_->lateness < suspect_->threshold)
+      suspect_.reset();
+  }
+  delays_[intervals_++ % delays_.size()] = *delay;
+  total_delay_ += bounded(*delay);
+  caught_up_ = *delay < 0 ? caught_up_ - *delay : 0;
+  most_caught_up_ = std::max(caught_up_, memory_of_jitter * most_caught_up_);
+  return {before_last, suspect_ ? std::nullopt : std::optional<uint64_t>(0)};
+}
+
+LossFinder::Losses LossFinder::add(const FrameStamps& frame) {
+  const std::optional<FrameStamps> last = std::exchange(last_, frame);
+  durations_look_back_ = durations_look_back_ || frame.duration_ns == 0;
+  if (!last || signs_ == LossSigns::none)
+    return {};
+  const auto counted =
+      signs_ == LossSigns::timestamps ? std::nullopt : lost_by_offsets(*last, frame);
+  if (signs_ == LossSigns::offsets || (counted && (*counted > 0 || !frame.is_discont)))
+    return {settle(0), counted.value_or(0)};
+  if (frame.is_discont) {
+    // The source tells of a break, so there is no doubt, and a frame may be lost in part.
+    return {settle(0), lines_of(delay_between(*last, frame).value_or(0))};
+  }
+  return lost_by_timestamps(*last, frame);
+}
+
+uint64_t LossFinder::finish() {
+  if (suspect_ && suspect_->must_be_whole && !is_near_whole(suspect_->lateness))
+    suspect_.reset();
+  const uint64_t lost = settle(0);
+  last_.reset();
+  return lost;
+}
+
+}  // namespace linescan
