@@ -1,1 +1,2 @@
-core_sources += files('loss_finder.cpp', 'raw_format.cpp', 'unpacker.cpp')
+core_sources += files('frame_layout.cpp', 'import_settings.cpp', 'loss_finder.cpp', 'raw_format.cpp',
+  'unpacker.cpp')

@@ -153,7 +153,7 @@ std::span<const RawFormat> raw_formats() {
 const RawFormat* find_raw_format(std::string_view name) {
   std::string current(name == "RGB10V2Packed" ? "RGB10p32" : name);
   if (name.ends_with("Planar") && !name.ends_with("_Planar"))
-    current.insert(name.rfind('P'), "_");
+    current = text(name.substr(0, name.rfind('P')), "_Planar");
   // In colour, "Packed" once meant interleaved.
   if (current.ends_with("Packed") && (name.starts_with("RGB") || name.starts_with("BGR"))) {
     current.resize(name.rfind('P'));

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/bytes.h"
 #include "core/error.h"
 #include "core/text.h"
 
@@ -54,10 +55,10 @@ Unpacker::Unpacker(const RawFormat& format, size_t width, Options options)
       row_bits_(width * format.pixel_bits()) {
   check_block_size(output_, 1);
   check_unpacking(format, width, options);
-  const bool has_our_order =
-      format.planes() == 1 && std::string_view("RGBx").starts_with(format.order);
-  if (invert_ || bits_ != static_cast<int>(8 * output_.sample_bytes()) ||
-      format.storage == RawFormat::Storage::big_endian_word ||
+  // GenICam's alpha may hold anything.
+  const bool has_our_order = format.planes() == 1 && (format.order == "RGB" ||
+                                                      (format.order == "RGBx" && format.code == 0));
+  if (changes_levels() || format.storage == RawFormat::Storage::big_endian_word ||
       format.pixel_bits() != 8 * output_.pixel_bytes() || (format.is_color() && !has_our_order))
     plan_passes();
   if (passes_.size() > 1)
@@ -143,9 +144,9 @@ size_t Unpacker::first_bit_of(const RawFrame& frame, size_t plane, size_t row) c
   return (plane * frame.rows + row) * (frame.stride > 0 ? 8 * frame.stride : row_bits_);
 }
 
-size_t Unpacker::whole_lines(const RawFrame& frame) const {
+size_t Unpacker::whole_lines(const RawFrame& frame, size_t bytes) const {
   size_t rows = frame.rows;
-  const size_t bits = 8 * frame.bytes.size();
+  const size_t bits = 8 * bytes;
   for (size_t plane = 0; plane < format_->planes(); ++plane) {
     const size_t start = first_bit_of(frame, plane, 0);
     const size_t step = first_bit_of(frame, plane, 1) - start;
@@ -154,6 +155,20 @@ size_t Unpacker::whole_lines(const RawFrame& frame) const {
     rows = std::min(rows, (bits - start - row_bits_) / step + 1);
   }
   return rows / rows_per_line();
+}
+
+bool Unpacker::has_excess_bits(const RawFrame& frame, size_t line) const {
+  const size_t size = format_->sample_bits() / 8;
+  if (static_cast<size_t>(bits_) >= 8 * size || format_->order.find('x') != std::string_view::npos)
+    return false;
+  const auto row = frame.bytes.subspan(first_bit_of(frame, 0, line * rows_per_line()) / 8);
+  const bool is_big_endian = format_->storage == RawFormat::Storage::big_endian_word;
+  for (size_t at = 0; at < row_bits_ / 8; at += size) {
+    const auto value = load_little_endian<uint16_t>(&row[at], size);
+    if ((is_big_endian ? (value >> 8 | value << 8) & UINT16_MAX : value) >> bits_ != 0)
+      return true;
+  }
+  return false;
 }
 
 void Unpacker::run(const Pass& pass, const RawFrame& frame, size_t line,

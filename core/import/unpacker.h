@@ -44,13 +44,21 @@ class Unpacker {
   LineFormat output() const { return output_; }
   int bits() const { return bits_; }
   size_t rows_per_line() const { return format_->rows_per_line(); }
+  // Whether a sample's value differs from the one that it is stored as.
+  bool changes_levels() const {
+    return invert_ || bits_ != static_cast<int>(8 * output_.sample_bytes());
+  }
   // Whether a row is a line of output() as it is.
   bool is_verbatim() const { return passes_.empty(); }
 
   // The lines, from the first, of which no byte is missing.
-  size_t whole_lines(const RawFrame& frame) const;
+  size_t whole_lines(const RawFrame& frame) const { return whole_lines(frame, frame.bytes.size()); }
+  // The same before the bytes are mapped.
+  size_t whole_lines(const RawFrame& frame, size_t bytes) const;
   // `line` is one of those, and `out` has at least output().bytes(), aligned to a sample.
   void unpack(const RawFrame& frame, size_t line, std::span<std::byte> out);
+  // Whether such a line has bits set above bits(), which unpack() drops. It is slow.
+  bool has_excess_bits(const RawFrame& frame, size_t line) const;
 
  private:
   // Reads one row of the input. A sole pass gives the line, and several give a row of samples each.

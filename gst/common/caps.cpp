@@ -110,7 +110,8 @@ BlockFormat parse_caps(const GstCaps* caps) {
       !gst_structure_get_int(fields, "height", &height) || width < 1 || height < 1) {
     throw Error(Error::Kind::format,
                 text("These caps are not lines: ", StringPtr(gst_caps_to_string(caps)).get(), "."),
-                "Give a width, a height, and GRAY16_LE, RGBA64_LE, GRAY8 or RGB.");
+                "Give a width, a height, and GRAY16_LE, RGBA64_LE, GRAY8 or RGB, or put lineimport "
+                "after the source.");
   }
   BlockFormat format{{{*pixels, static_cast<size_t>(width)}, read_description(caps)},
                      static_cast<size_t>(height)};

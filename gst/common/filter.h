@@ -31,6 +31,10 @@ class Filter : public PadElement {
   bool query(GstPad* pad, GstQuery* query) override;
   // Has a stage that holds rows take its new settings. It needs the stream lock, but no buffer.
   void apply_settings();
+  // For lineimport, whose input is not yet lines: it passes on other caps, and has its own chain().
+  virtual void set_caps(GstCaps* caps);
+  LineReceiver& receiver() { return input_; }
+  LineOutput& output() { return output_; }
 
  private:
   // What a stop forgets. It is under the stream lock.
@@ -47,7 +51,6 @@ class Filter : public PadElement {
     bool next_reads_strides = false;
   };
 
-  void set_caps(GstCaps* caps);
   void configure(const BlockFormat& input);
   void send_held_events();
   void drain();

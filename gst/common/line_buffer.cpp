@@ -87,7 +87,8 @@ MappedLines::MappedLines(GstBuffer* buffer, const LineFormat& format, std::span<
     throw Error(Error::Kind::format,
                 text("A buffer of ", size, " bytes with a stride of ", layout.stride,
                      " cannot hold ", rows, " rows of ", format.bytes(), " bytes."),
-                "Correct the caps, pad each row to 4 bytes, or give the stride in a GstVideoMeta.");
+                "Correct the caps, or put lineimport after the source: it takes packed pixels, "
+                "short frames and rows that are not padded to 4 bytes.");
   }
   // Going straight to a sole memory saves its reference counting, which shows in single lines.
   GstMemory* const memory = sole_memory_of(buffer, access);

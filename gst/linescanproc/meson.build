@@ -1,4 +1,5 @@
-shared_library('gstlinescanproc', 'linecisstitch.cpp', 'linedarkflat.cpp', 'linelevels.cpp',
+shared_library('gstlinescanproc', 'linecisstitch.cpp', 'linedarkflat.cpp',
+  'import_filter.cpp', 'raw_caps.cpp', 'lineimport.cpp', 'linelevels.cpp',
   'linendro.cpp', 'lineplot.cpp', 'lineresample.cpp', 'linergbalign.cpp', 'plugin.cpp',
   dependencies: common_dep,
   kwargs: plugin_install)

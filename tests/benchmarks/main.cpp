@@ -26,6 +26,7 @@ int main(int argc, char** argv) try {
                                       {"simulator", &measure_simulator},
                                       {"files", &measure_files},
                                       {"views", &measure_views},
+                                      {"unpack", &measure_unpacking},
                                       {"scaling", &measure_scaling}}) {
     if (words.empty() || (words.size() == 1 && words[0] == name)) {
       is_known = true;
@@ -35,7 +36,7 @@ int main(int argc, char** argv) try {
   if (!is_known) {
     throw std::runtime_error(
         "There is no such part. Give one of: filters [JOB [WIDTH [LINES]]], lines, simulator, "
-        "files, views, scaling; or bridge to scripts/bench.");
+        "files, views, unpack, scaling; or bridge to scripts/bench.");
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -8,5 +8,5 @@ opencv_dep = declare_dependency(
   dependencies: [cpp.find_library('opencv_core'), cpp.find_library('opencv_imgproc'),
                  cpp.find_library('opencv_imgcodecs')])
 executable('linescan-bench', 'feed.cpp', 'filters.cpp', 'main.cpp', 'opencv.cpp', 'others.cpp',
-  'png.cpp', 'race.cpp',
+  'png.cpp', 'race.cpp', 'unpack.cpp',
   dependencies: [common_dep, opencv_dep])

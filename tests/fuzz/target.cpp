@@ -8,11 +8,11 @@ namespace linescan::fuzz {
 
 const Target& find_target(std::string_view name) {
   for (const Target* target : {&bridge_target, &description_target, &lscan_target, &pnm_target,
-                               &sts_target, &table_target}) {
+                               &sts_target, &table_target, &unpack_target}) {
     if (target->name == name)
       return *target;
   }
-  std::fputs("Name a target: bridge, description, lscan, pnm, sts or table.\n", stderr);
+  std::fputs("Name a target: bridge, description, lscan, pnm, sts, table or unpack.\n", stderr);
   std::exit(2);
 }
 

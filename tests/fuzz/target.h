@@ -18,7 +18,7 @@ struct Target {
 };
 
 extern const Target bridge_target, description_target, lscan_target, pnm_target, sts_target,
-    table_target;
+    table_target, unpack_target;
 
 // Ends the process if there is none of that name.
 const Target& find_target(std::string_view name);

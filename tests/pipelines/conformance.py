@@ -15,6 +15,7 @@ ELEMENTS = {
     "linescansrc": "linescansrc width=32 num-lines=100 lines-per-buffer=16 sim-noise-seed=1",
     "linefilesrc": "identity",
     "linefilesink": "identity",
+    "lineimport": "lineimport invert=true",
     "linendro": "linendro reads=2",
     "linedarkflat": "linedarkflat pedestal=7",
     "linecisstitch": "linecisstitch die-width=8 gap=2 line-offsets=0,3",

@@ -241,7 +241,9 @@ def test_a_replay_makes_up_for_a_sensor_that_has_warmed_since_its_dark():
     ((32, 1024), "", ""),
     ((32, 8002, 3),
      "identity drop-allocation=true ! capssetter caps=video/x-raw,format=GRAY16_LE,width=32008 !",
-     "capssetter caps=video/x-raw,format=RGBA64_LE,width=8002 !")], ids=["grey", "colour"])
+     "capssetter caps=video/x-raw,format=RGBA64_LE,width=8002 !"),
+    ((32, 8002, 3), "lineimport pixel-format=Mono16 !", "lineimport pixel-format=RGBa16 !")],
+    ids=["grey", "colour by capssetter", "colour"])
 def test_ffv1_is_bit_exact(shape, before, after):
     picture = np.random.default_rng(2).integers(0, 65536, shape, np.uint16)
     tifffile.imwrite("in.tif", picture)

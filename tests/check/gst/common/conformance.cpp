@@ -36,6 +36,8 @@ struct Case {
 
 const std::array cases{
     Case{"linedarkflat dark=dark.pgm", PixelFormat::gray16, 12, 0, 1, -257},
+    Case{"lineimport", PixelFormat::rgba16, 12, 0},
+    Case{"lineimport invert=true", PixelFormat::gray16, 12, 0, -1, 65535},
     Case{"linendro reads=3", PixelFormat::gray16, 4, 2},
     Case{"linergbalign delay=1.5", PixelFormat::rgba16, 9, 3},
     Case{"linecisstitch die-width=3 gap=0 line-offsets=0,2,0", PixelFormat::gray16, 10, 2},
@@ -126,9 +128,12 @@ GST_START_TEST(refuses_caps_that_are_not_lines) {
   Fixture fixture(__i__);
   GstPad* const pad = fixture.harness().get()->srcpad;
   fail_unless(gst_pad_peer_query_accept_caps(pad, make_caps({{fixture.line()}, 7}).get()));
-  const CapsPtr planar(
-      gst_caps_from_string("video/x-raw,format=I420,width=8,height=2,framerate=1/1"));
-  fail_if(gst_pad_peer_query_accept_caps(pad, planar.get()));
+  const auto accepts = [&](const char* caps) -> bool {
+    return gst_pad_peer_query_accept_caps(pad, CapsPtr(gst_caps_from_string(caps)).get());
+  };
+  fail_if(accepts("image/jpeg,width=8,height=2,framerate=1/1"));
+  fail_unless_equals_int(accepts("video/x-raw,format=I420,width=8,height=2,framerate=1/1"),
+                         g_str_has_prefix(fixture.expected().launch_line, "lineimport"));
 }
 GST_END_TEST
 

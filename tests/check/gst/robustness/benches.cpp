@@ -14,6 +14,9 @@ namespace {
 constexpr const char* grey = "filesrc location=grey.lscan ! linestreamdec !";
 constexpr const char* colour = "filesrc location=colour.lscan ! linestreamdec !";
 constexpr const char* ramp = "filesrc location=ramp.lscan ! linestreamdec !";
+constexpr const char* bytes =
+    "filesrc location=grey.lscan ! linestreamdec ! capssetter join=false replace=true "
+    "caps=application/octet-stream !";
 constexpr const char* drop = "! fakesink name=sink";
 
 // A source has two limits, so that one is left when a test lifts the other.
@@ -28,6 +31,8 @@ constexpr std::array all_benches{
     Bench{"", "linefilesrc location=table.csv", drop},
     Bench{grey, "linedarkflat dark=dark.tif flat=white.tif white-width=1", drop},
     Bench{colour, "linedarkflat", drop},
+    Bench{grey, "lineimport invert=true shielded=0,1", drop},
+    Bench{bytes, "lineimport pixel-format=Mono10p width=3", drop},
     Bench{ramp, "linendro", drop},
     Bench{colour, "linendro reads=2", drop},
     Bench{grey, "linecisstitch die-width=128 gap=1 line-offsets=0,2 match-seams=true", drop},
