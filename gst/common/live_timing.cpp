@@ -33,8 +33,6 @@ void LiveTiming::follow_running_time(int64_t running_ns) {
 }
 
 void LiveTiming::stamp(LineRecord& record, std::chrono::steady_clock::time_point arrival) {
-  // If a flush ends the wait, the next read says so.
-  gst_base_src_wait_playing(source_);
   follow_clock();
   if (!clock_ || record.pts_ns == unknown_time)
     return;

@@ -16,8 +16,8 @@ class LiveTiming {
   // Make it just before the device starts.
   explicit LiveTiming(GstBaseSrc* source);
 
-  // Turns the record's pts_ns and duration_ns from the device's time into the stream's. It waits
-  // while the pipeline is paused, since only the end of a pause settles the running time.
+  // Turns the record's pts_ns and duration_ns from the device's time into the stream's. Do not
+  // call it in a pause, since only the end of one settles the running time.
   void stamp(LineRecord& record, std::chrono::steady_clock::time_point arrival);
   // Gives the buffer the wall-clock time at which the exposure of its first row began.
   void add_unix_time(GstBuffer* buffer, const LineRecord& first_row) const;

@@ -43,6 +43,7 @@ void Source::start() {
 }
 
 void Source::stop() {
+  read_last_rows();
   {
     const std::lock_guard lock(mutex_);
     setup_.reset();
@@ -70,8 +71,10 @@ std::optional<SourceSetup> Source::setup() const {
 void Source::set_unlocked(bool unlocked) {
   const std::lock_guard lock(mutex_);
   unlocked_ = unlocked;
-  if (unlocked)
+  if (unlocked) {
     asked_end_.reset();
+    has_sent_eos_ = has_pad_flag(GST_BASE_SRC_PAD(base()), GST_PAD_FLAG_EOS);
+  }
   if (setup_)
     set_cancelled(unlocked_ || (asked_end_ && !is_finishing_));
 }
@@ -197,6 +200,9 @@ GstFlowReturn Source::read_rows() {
     }
     if (setup_->is_live) {
       follow_latency(record);
+      // If a flush ends the wait, the next read says so.
+      if (!output_.sender().is_stopping())
+        gst_base_src_wait_playing(base());
       position_.live_timing->stamp(record, arrival());
     } else if (record.pts_ns != unknown_time && record.pts_ns >= base()->segment.stop) {
       position_.has_ended = true;
@@ -215,6 +221,23 @@ GstFlowReturn Source::read_rows() {
     output_.keep_row();
   }
   return GST_FLOW_OK;
+}
+
+// At a stop without EOS. The lines that the device still holds become leftovers.
+void Source::read_last_rows() {
+  try {
+    if (!position_.live_timing || position_.has_ended || has_sent_eos_ || !finish())
+      return;
+    output_.sender().begin_stop();
+    set_cancelled(false);
+    while (!position_.has_ended && read_rows() == GST_FLOW_OK && !output_.records().empty()) {
+      count_delivered(output_.records().size());
+      output_.end_block({});
+    }
+  } catch (const std::exception& error) {
+    losses_->add(lost_at_end());
+    warn(error.what());
+  }
 }
 
 void Source::count_delivered(size_t rows) {

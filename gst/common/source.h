@@ -52,7 +52,8 @@ class Source : public Element {
   virtual std::chrono::steady_clock::time_point arrival() const { return {}; }
   // From any thread, between open() and close(). While set, read() must not wait.
   virtual void set_cancelled(bool cancelled) = 0;
-  // At the application's EOS. True if read() then still has lines to give before Status::end.
+  // At the application's EOS, or a stop. True if read() then still has lines to give before
+  // Status::end.
   virtual bool finish() { return false; }
   // Once read() has ended or thrown: the lines lost after the last one that it gave.
   virtual uint64_t lost_at_end() const { return 0; }
@@ -81,6 +82,7 @@ class Source : public Element {
 
   GstFlowReturn create(GstBuffer** buffer);
   GstFlowReturn read_rows();
+  void read_last_rows();
   void begin_live_scan();
   void follow_latency(const LineRecord& record);
   void count_delivered(size_t rows);
@@ -91,6 +93,8 @@ class Source : public Element {
   mutable std::mutex mutex_;
   std::optional<SourceSetup> setup_;  // set while started; only the stream's thread changes it
   bool unlocked_ = false;
+  // As of the last flush or stop, which clear the pad's own flag.
+  bool has_sent_eos_ = false;
   // The EOS that the application has sent, until a flush.
   EventPtr asked_end_;
   // Whether read() is giving its last lines, which that EOS must not cancel.

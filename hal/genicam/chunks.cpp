@@ -121,6 +121,10 @@ std::optional<size_t> Chunks::rows_of(ArvBuffer* buffer) const {
   return height_ && attach(buffer) ? value_of(height_) : std::nullopt;
 }
 
+std::optional<int64_t> Chunks::encoder_of(ArvBuffer* buffer) const {
+  return attach(buffer) ? value_of(encoder_) : std::nullopt;
+}
+
 void Chunks::read(ArvBuffer* buffer, const Setup& setup, std::span<LineChunks> lines) const {
   std::ranges::fill(lines, LineChunks{});
   if (lines.empty() || !attach(buffer))

@@ -27,12 +27,15 @@ class Chunks {
   void restore();
 
   bool has_encoder() const { return encoder_ != nullptr; }
+  bool is_by_line() const { return line_selector_ != nullptr; }
   int encoder_bits() const { return encoder_bits_; }
 
   // The frame's bytes without the chunks behind its pixels.
   std::span<const std::byte> pixels_of(ArvBuffer* buffer) const;
   // Empty unless the frame tells how many of its rows are valid.
   std::optional<size_t> rows_of(ArvBuffer* buffer) const;
+  // Where there is one count for the whole frame.
+  std::optional<int64_t> encoder_of(ArvBuffer* buffer) const;
   // One for each line. Of values for the whole frame, only the exposure goes beyond the first.
   void read(ArvBuffer* buffer, const Setup& setup, std::span<LineChunks> lines) const;
 

@@ -14,6 +14,11 @@ constexpr double longest_step_ns = 1e16;
 // For frames that were on their way when the camera was changed.
 constexpr std::chrono::milliseconds transit_time{100};
 
+// Wraps where a sum would overflow.
+int64_t moved(int64_t position, int64_t counts) {
+  return static_cast<int64_t>(static_cast<uint64_t>(position) + static_cast<uint64_t>(counts));
+}
+
 }  // namespace
 
 void FrameRecorder::change_pace(Clock::time_point since, const Pace& pace) {
@@ -53,15 +58,34 @@ double FrameRecorder::period_ns() const {
   return setup_.likely_rate_hz() > 0 ? 1e9 / setup_.likely_rate_hz() : 0;
 }
 
+// The shorter way round the counter.
+int64_t FrameRecorder::counts_between(int64_t position, int64_t count) const {
+  const int spare_bits = 64 - encoder_bits_;
+  const uint64_t difference = static_cast<uint64_t>(count) - static_cast<uint64_t>(position);
+  return static_cast<int64_t>(difference << spare_bits) >> spare_bits;
+}
+
 std::optional<int64_t> FrameRecorder::position_of(const LineChunks& line) {
   if (!line.encoder)
     return std::nullopt;
-  const int spare_bits = 64 - encoder_bits_;
-  const auto last = static_cast<uint64_t>(position_.value_or(*line.encoder));
-  const int64_t step =
-      static_cast<int64_t>((static_cast<uint64_t>(*line.encoder) - last) << spare_bits) >>
-      spare_bits;
-  return position_ = static_cast<int64_t>(last + step);
+  const int64_t last = position_.value_or(*line.encoder);
+  return position_ = moved(last, counts_between(last, *line.encoder));
+}
+
+void FrameRecorder::fill_positions(double counts_per_line) {
+  for (size_t line = 1; start_position_ && line < records_.size(); ++line) {
+    if (records_[line].encoder_position == unknown_position)
+      records_[line].encoder_position =
+          moved(*start_position_, std::llround(line * counts_per_line));
+  }
+}
+
+void FrameRecorder::spread_travel(std::optional<int64_t> next_count, uint64_t lost_frames) {
+  if (next_count && start_position_) {
+    spread_counts_ = static_cast<double>(counts_between(*start_position_, *next_count)) /
+                     static_cast<double>(records_.size() + lost_frames * setup_.lines);
+  }
+  fill_positions(spread_counts_);
 }
 
 // A lost frame may have been short. A steady rate or a triggering encoder tells; else it was full.
@@ -122,15 +146,10 @@ std::span<const LineRecord> FrameRecorder::record(const Frame& frame,
     if (is_timed)
       record.duration_ns = delay_ns(line + 1) - delay_ns(line);
     record.exposure_us.fill(chunks.exposure_us.value_or(is_mixed ? 0 : setup_.pace.exposure_us));
-
-    if (const std::optional<int64_t> position = position_of(chunks)) {
-      record.encoder_position = *position;
-    } else if (first_position && setup_.counts_per_line > 0) {
-      record.encoder_position = static_cast<int64_t>(
-          static_cast<uint64_t>(*first_position) +
-          static_cast<uint64_t>(direction_ * std::llround(line * setup_.counts_per_line)));
-    }
+    record.encoder_position = position_of(chunks).value_or(unknown_position);
   }
+  if (setup_.counts_per_line > 0)
+    fill_positions(direction_ * setup_.counts_per_line);
   return records_;
 }
 

@@ -21,6 +21,9 @@ class FrameRecorder {
   void change_pace(Clock::time_point since, const Pace& pace);
   // `lines` has one entry for each valid line, and may be empty. The records last until the next.
   std::span<const LineRecord> record(const Frame& frame, std::span<const LineChunks> lines);
+  // For an encoder that is read once a frame: spreads the travel up to the next frame's count over
+  // those records. Without that count, the speed is the last frame's.
+  void spread_travel(std::optional<int64_t> next_count, uint64_t lost_frames);
 
  private:
   struct Change {
@@ -39,6 +42,8 @@ class FrameRecorder {
   bool follow_pace(Clock::time_point arrival);
   Start follow_clocks(const Frame& frame);
   double period_ns() const;
+  int64_t counts_between(int64_t position, int64_t count) const;
+  void fill_positions(double counts_per_line);
   std::optional<int64_t> position_of(const LineChunks& line);
   uint64_t lines_in(uint64_t lost_frames, const Start& start,
                     std::optional<int64_t> position) const;
@@ -57,6 +62,7 @@ class FrameRecorder {
   uint64_t start_ns_ = 0;
   std::optional<int64_t> start_position_;
   int direction_ = 1;
+  double spread_counts_ = 0;
   // The encoder's last count, without its wraps.
   std::optional<int64_t> position_;
 };

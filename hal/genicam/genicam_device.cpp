@@ -64,7 +64,10 @@ class GenicamDevice final : public Device {
     recorder_.emplace(setup_, chunks_->encoder_bits());
     if (const char* const feature = exposure_feature(camera_))
       exposure_range_ = camera_.range(feature);
-    StreamFormat stream = describe(camera_, setup_, request, options_, chunks_->has_encoder());
+    looks_ahead_ = chunks_->has_encoder() && !chunks_->is_by_line() && !setup_.has_gaps;
+    const bool has_positions = chunks_->has_encoder() && (chunks_->is_by_line() || looks_ahead_ ||
+                                                          setup_.counts_per_line > 0);
+    StreamFormat stream = describe(camera_, setup_, request, options_, has_positions);
     receiver_.emplace(camera_, setup_.likely_rate_hz() / static_cast<double>(setup_.lines),
                       !setup_.has_gaps);
     return stream;
@@ -143,7 +146,7 @@ class GenicamDevice final : public Device {
 
   bool is_live() const override { return true; }
   size_t buffered_lines() const override { return receiver_->capacity() * setup_.lines; }
-  size_t batched_lines() const override { return setup_.lines; }
+  size_t batched_lines() const override { return (looks_ahead_ ? 2 : 1) * setup_.lines; }
   std::string loss_advice() const override {
     return text("The camera's frames were damaged, or not read in time. Raise lines-per-buffer, ",
                 "or put a queue after the source. ", link_advice);
@@ -176,14 +179,17 @@ class GenicamDevice final : public Device {
     const Clock::time_point since = Clock::now();
     for (bool is_idle = false;; is_idle = true) {
       write_wanted_exposure(is_idle);
-      if (std::optional<Frame> frame = receiver_->take(look_interval)) {
+      // Read first, so that no frame can be left when the connection is given up.
+      const bool is_disconnected = camera_.is_disconnected();
+      const bool needs_next = looks_ahead_ && !is_disconnected && !receiver_->is_closed();
+      if (std::optional<Frame> frame = receiver_->take(look_interval, needs_next)) {
         frame_ = std::move(*frame);
         open_frame();
         return Status::line;
       }
       if (receiver_->is_cancelled())
         return Status::cancelled;
-      if (camera_.is_disconnected()) {
+      if (is_disconnected) {
         // Closing would wait for the camera's answer, and hold the message up.
         has_ended_ = true;
         throw camera_.lost_connection();
@@ -238,6 +244,11 @@ class GenicamDevice final : public Device {
     line_chunks_.resize(unpacker_->whole_lines(pixels_));
     chunks_->read(buffer, setup_, line_chunks_);
     records_ = recorder_->record(frame_, line_chunks_);
+    if (looks_ahead_) {
+      const Frame* const next = receiver_->next();
+      recorder_->spread_travel(next ? chunks_->encoder_of(next->buffer.get()) : std::nullopt,
+                               next ? next->lost_before : 0);
+    }
     LINESCAN_LOG(device, log, "Frame ", arv_buffer_get_frame_id(buffer), ": ", records_.size(),
                  " lines, after ", frame_.lost_before, " lost frames");
   }
@@ -266,6 +277,8 @@ class GenicamDevice final : public Device {
   std::optional<Unpacker> unpacker_;
   std::optional<FrameRecorder> recorder_;
   std::optional<Receiver> receiver_;
+  // Whether a frame waits for the next, whose encoder count tells how far its lines moved.
+  bool looks_ahead_ = false;
   // A frame has come, or the user has heard that none does.
   bool has_had_news_ = false;
   bool is_finishing_ = false;

@@ -139,14 +139,21 @@ void Receiver::give_back(Owned<ArvBuffer> buffer) {
   arv_stream_push_buffer(stream_.get(), buffer.release());
 }
 
-std::optional<Frame> Receiver::take(Clock::duration timeout) {
+std::optional<Frame> Receiver::take(Clock::duration timeout, bool needs_next) {
+  const size_t needed = needs_next ? 2 : 1;
   std::unique_lock lock(mutex_);
-  changed_.wait_for(lock, timeout, [&] { return !queue_.empty() || cancelled_ || !stream_; });
-  if (queue_.empty() || cancelled_)
+  changed_.wait_for(lock, timeout,
+                    [&] { return queue_.size() >= needed || cancelled_ || !stream_; });
+  if (queue_.size() < needed || cancelled_)
     return std::nullopt;
   Frame frame = std::move(queue_.front());
   queue_.pop_front();
   return frame;
+}
+
+const Frame* Receiver::next() const {
+  const std::lock_guard lock(mutex_);
+  return queue_.empty() ? nullptr : &queue_.front();
 }
 
 uint64_t Receiver::lost_since() const {

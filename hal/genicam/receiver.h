@@ -38,8 +38,11 @@ class Receiver {
   size_t capacity() const { return capacity_; }
   // Just before the camera is started.
   void expect_frames();
-  // Empty if none comes in time, if cancelled, or if none is left and none can come.
-  std::optional<Frame> take(Clock::duration timeout);
+  // Empty if none comes in time, if cancelled, or if none is left and none can come. With
+  // `needs_next`, the one after it must have come too.
+  std::optional<Frame> take(Clock::duration timeout, bool needs_next);
+  // What take() will give, or null. It lasts until then.
+  const Frame* next() const;
   void give_back(Owned<ArvBuffer> buffer);
   // Takes no more frames.
   void close();

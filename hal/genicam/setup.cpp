@@ -286,7 +286,7 @@ Setup set_up(Camera& camera, const Request& request, const Options& options) {
 }
 
 StreamFormat describe(const Camera& camera, const Setup& setup, const Request& request,
-                      const Options& options, bool has_encoder) {
+                      const Options& options, bool has_positions) {
   const bool is_colour = Unpacker(*setup.format, setup.width, {}).output().is_colour();
   StreamFormat stream{{is_colour ? PixelFormat::rgba16 : PixelFormat::gray16, setup.width}};
   stream.line_rate_hz = setup.has_gaps ? 0 : setup.pace.line_rate_hz;
@@ -303,7 +303,7 @@ StreamFormat describe(const Camera& camera, const Setup& setup, const Request& r
   if (options.named.sensor)
     describe_sensor(setup, request, stream);
 
-  if (has_encoder && request.encoder_pitch_um > 0)
+  if (has_positions && request.encoder_pitch_um > 0)
     description.set(field::encoder_pitch, request.encoder_pitch_um);
   if (const double advance_um = setup.counts_per_line * request.encoder_pitch_um; advance_um > 0)
     description.set(field::line_advance, std::copysign(advance_um, request.line_advance_um));

@@ -134,18 +134,21 @@ def test_the_encoder_as_the_trigger(chunks):
     assert (described(output, "encoder-pitch"), described(output, "line-advance")) == ("0.25", "8")
 
 
-def test_each_lines_encoder_count_straightens_the_picture():
+@pytest.mark.parametrize("chunks", ["line", "frame"])
+def test_the_encoder_straightens_the_picture(chunks):
     pitch = 7.8 / 64
-    launch(f"{CAMERA} encoder-pitch={pitch} features=PixelFormat=Mono16 num-lines=128 ! "
-           f"lineresample ! {SINK}", wrapper=with_camera("--wobble=0.4"))
+    output = launch(f"{CAMERA} encoder-pitch={pitch} features=PixelFormat=Mono16 num-lines=128 ! "
+                    f"lineresample ! {SINK}",
+                    wrapper=with_camera(f"--wobble=0.4 --chunks={chunks}"))
     straight = simulated("sim-wobble=0.4 num-lines=128 ! lineresample")
-    assert len(straight) > 140 and picture().shape == straight.shape
+    assert "WARNING" not in output
+    assert len(straight) > 140 and abs(len(picture()) - len(straight)) <= (chunks == "frame")
     # The simulated line is longer than the camera's, which moves the exposure's middle.
-    assert np.abs(picture() - straight.astype(float)).mean() < 0.01 * straight.mean()
+    assert np.abs(picture()[:140] - straight[:140].astype(float)).mean() < 0.01 * straight.mean()
 
 
 @pytest.mark.parametrize("options, encoders, has_times", [
-    ("--tick-rate=1000000", 48, True), ("--chunks=frame", 3, True), ("--chunks=none", 0, True),
+    ("--tick-rate=1000000", 48, True), ("--chunks=frame", 48, True), ("--chunks=none", 0, True),
     ("--tick-rate=0", 48, False), ("--stop-clock", 48, False)])
 def test_records_hold_what_the_camera_tells(options, encoders, has_times):
     scan("num-lines=48", options)
@@ -156,6 +159,10 @@ def test_records_hold_what_the_camera_tells(options, encoders, has_times):
     known = {line: count for line, count in enumerate(column("encoder_position"))
              if count is not None}
     assert len(known) == encoders and all(count == 64 * line for line, count in known.items())
+
+
+def test_a_single_frame_is_warned_of():
+    assert "AcquisitionMode=Continuous" in scan("num-lines=16", "--set AcquisitionMode=SingleFrame")
 
 
 def test_chunks_are_left_to_a_user_who_names_them():
@@ -318,20 +325,36 @@ def with_stock_camera(*options):
             'do kill -0 $! || exit; sleep 0.02; done; "$@"', "stock"]
 
 
-def assert_stock_frames(levels, numbers):
-    """It draws (x + y + frame ID) mod 255, so each line tells where it belongs."""
-    frames, rows = np.divmod(np.array(numbers, int), 32)
-    expected = np.arange(256) + (rows + frames)[:, None]
-    assert np.array_equal(levels, (expected + levels[0, 0] - expected[0, 0]) % 255)
+def counted_as_lost(output):
+    return max(map(int, re.findall(r"\((\d+) in all\)", output)), default=0)
 
 
 def test_aravis_stock_camera_with_packet_loss():
     output = launch(f'{CAMERA} width=256 features="Height=32 AcquisitionFrameRate=200" '
                     f"num-lines=3200 ! {SINK}", wrapper=with_stock_camera("-r", "10"))
     numbers = column("line_number")
-    assert_stock_frames(picture() >> 8, numbers)
-    lost = int(re.findall(r"\((\d+) in all\)", output)[-1])
+    # It draws (x + y + frame ID) mod 255, so each line tells where it belongs.
+    frames, rows = np.divmod(np.array(numbers, int), 32)
+    drawn, levels = np.arange(256) + (rows + frames)[:, None], picture() >> 8
+    assert np.array_equal(levels, (drawn + levels[0, 0] - drawn[0, 0]) % 255)
+    lost = counted_as_lost(output)
     assert lost > 0 and 3200 + lost == numbers[-1] + 1
+
+
+@pytest.mark.parametrize("loss", ["0", "10"])
+def test_aravissrc_and_lineimport_on_the_stock_camera(loss):
+    output = launch("aravissrc camera-name=127.0.0.1 num-buffers=32 ! "
+                    "video/x-raw,format=GRAY8,width=1024,height=32,framerate=25/1 ! "
+                    f"lineimport ! {SINK}", wrapper=with_stock_camera("-r", loss))
+    frames = picture().reshape(32, 32, 1024).astype(int)
+    ids = frames[:, :1, :1]
+    assert np.array_equal(frames, (ids + np.arange(32)[:, None] + np.arange(1024)) % 255)
+    numbers = np.array(column("line_number"))
+    assert 1024 + counted_as_lost(output) == numbers[-1] + 1
+    # Only timestamps show a loss here, and this camera takes them from a busy host's clock.
+    steps, found = np.diff(ids.ravel()) % 255, np.diff(numbers[::32]) / 32
+    assert loss == "0" or (steps > 1).any()
+    assert 2 * (found == steps)[steps > 1].sum() >= (steps > 1).sum()
 
 
 def test_the_script_explains_itself():

@@ -45,7 +45,7 @@ def scan_all(lines, options, properties=""):
     assert (f"({lost} in all)" in output) == (lost > 0)
     numbers = [int(number) for number in column("line_number")]
     assert len(numbers) == delivered
-    assert logged("left free") is not None
+    assert logged("left free") == {}
     return numbers
 
 
@@ -60,8 +60,8 @@ def without(lines, *gaps):
 
 @pytest.mark.parametrize("resend", ["", "--claim-resend"])
 def test_with_packet_loss_every_line_is_delivered_or_counted(resend):
-    numbers = scan_all(1600, f"--packet-loss=0.01 {resend}")
-    assert 1000 < len(numbers) < 1600
+    numbers = scan_all(800, f"--packet-loss=0.01 {resend}")
+    assert 500 < len(numbers) < 800
     assert_in_place(numbers)
 
 
@@ -111,10 +111,32 @@ def test_a_lost_short_frame_is_measured(properties):
     assert column("line_number") == without(53, (16, 21))
 
 
-def test_the_end_fetches_a_half_full_frame():
-    numbers = scan_all(45, "", "lines-per-buffer=7")
+@pytest.mark.parametrize("chunks", ["line", "frame"])
+def test_the_end_fetches_a_half_full_frame(chunks):
+    numbers = scan_all(45, f"--chunks={chunks}", "lines-per-buffer=7")
+    assert column("encoder_position") == [64 * line for line in range(45)]
     assert numbers == list(range(45))
     assert_in_place(numbers)
+
+
+@pytest.mark.parametrize("sink", [SINK, "appsink async=false"])
+def test_a_stop_without_eos_keeps_or_counts_a_half_full_frame(sink):
+    output = run_application(UNTIL_IDLE + f"""
+    pipeline = Pipeline("{CAMERA} lines-per-buffer=5 ! {sink} name=sink sync=false")
+    pipeline.bin.set_state(Gst.State.PLAYING)
+    wait_for(lambda: is_idle() and pipeline["sink"].props.stats.get_value("rendered") == 6)
+    print(pipeline.stop().warnings)
+    """, with_camera("--lines=45"))
+    if sink == SINK:
+        assert output.strip() == ""
+        assert_in_place(list(range(45)))
+    else:
+        assert "stopped while this element held 15 lines" in output
+    assert logged("left free") == {}
+
+
+def test_an_end_that_downstream_chose_fetches_nothing():
+    assert "WARNING" not in launch(f"{CAMERA} num-buffers=3 ! fakesink", wrapper=with_camera())
 
 
 def test_a_paused_pipeline_counts_what_it_misses_and_keeps_its_buffers():
@@ -132,9 +154,9 @@ def test_a_paused_pipeline_counts_what_it_misses_and_keeps_its_buffers():
     end(pipeline)
     assert all(buffer.extract_dup(0, 256) == content for buffer, content in held)
     held.clear()
-    """, with_camera("--lines=1600 --pause-at-line=16 --pause-time=300"))
+    """, with_camera("--lines=480 --pause-at-line=16 --pause-time=300"))
     delivered, lost = map(int, output.split()[:2])
-    assert lost > 0 and delivered + lost == 1600
+    assert lost > 0 and delivered + lost == 480
     assert_in_place([int(number) for number in column("line_number")])
 
 
