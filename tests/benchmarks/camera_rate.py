@@ -62,7 +62,8 @@ def compare(name: str, rate: float, payload: Path, seconds: str) -> None:
     camera = ["--sensor=kli-8023-mono", f"--payload={payload}",
               *(f"--set={each}" for each in presets.split())]
     packets = "features=GevSCPSPacketSize=8000"
-    theirs = (f"aravissrc camera-name=127.0.0.1 {packets} ! "
+    # It would wait for lost packets, although this camera says that it sends none again.
+    theirs = (f"aravissrc camera-name=127.0.0.1 packet-resend=false {packets} ! "
               f"video/x-raw,{caps},width={WIDTH},height={HEIGHT}")
     ours = f"linescansrc device=genicam:127.0.0.1 {packets} lines-per-buffer={BLOCK_LINES}"
     sources = [(theirs, HEIGHT, "none"), (ours, BLOCK_LINES, "none"), (ours, BLOCK_LINES, "line")]
