@@ -87,18 +87,9 @@ class GenicamDevice final : public Device {
     }
     if (receiver_->is_cancelled())
       return Status::cancelled;
-    const std::span<uint16_t> samples = out.row<uint16_t>(0);
-    if (narrow_.empty()) {
-      unpacker_->unpack(pixels_, line_, out.row(0));
-    } else {
-      unpacker_->unpack(pixels_, line_, std::as_writable_bytes(std::span(narrow_)));
-      widen(narrow_, samples);
-    }
+    const bool is_saturated = unpack_line(out);
     out.records[0] = records_[line_++];
-    const auto top_code = static_cast<uint16_t>(65536 - (65536 >> setup_.format->bits));
-    const size_t alphas = out.format.is_colour() ? setup_.width : 0;
-    if (count_at_least(samples, top_code) > alphas)
-      out.records[0].flags |= LineRecord::saturated;
+    out.records[0].flags |= is_saturated ? LineRecord::saturated : 0;
     return Status::line;
   }
 
@@ -153,6 +144,23 @@ class GenicamDevice final : public Device {
   }
 
  private:
+  // True if a sample has the top code.
+  bool unpack_line(const Lines& out) {
+    const std::span<uint16_t> samples = out.row<uint16_t>(0);
+    if (narrow_.empty()) {
+      unpacker_->unpack(pixels_, line_, out.row(0));
+      const auto top_code = static_cast<uint16_t>(65536 - (65536 >> setup_.format->bits));
+      const size_t alphas = out.format.is_colour() ? setup_.width : 0;
+      return count_at_least(samples, top_code) > alphas;
+    }
+    std::span<const std::byte> row = narrow_;
+    if (unpacker_->is_verbatim())
+      row = pixels_.bytes.subspan(line_ * std::max(pixels_.stride, row.size()), row.size());
+    else
+      unpacker_->unpack(pixels_, line_, narrow_);
+    return widen({reinterpret_cast<const uint8_t*>(row.data()), row.size()}, samples) == UINT8_MAX;
+  }
+
   void stop_camera() {
     const std::lock_guard lock(camera_mutex_);
     if (std::exchange(is_running_, false))
@@ -296,7 +304,7 @@ class GenicamDevice final : public Device {
   std::span<const LineRecord> records_;
   size_t line_ = 0;
   // One line, from a camera of 8 bits.
-  std::vector<uint8_t> narrow_;
+  std::vector<std::byte> narrow_;
 };
 
 }  // namespace

@@ -5,17 +5,21 @@
 
 namespace linescan::genicam {
 
-void widen(std::span<const uint8_t> narrow, std::span<uint16_t> wide) {
+uint8_t widen(std::span<const uint8_t> narrow, std::span<uint16_t> wide) {
   if (narrow.size() == wide.size()) {
     for (size_t index = 0; index < wide.size(); ++index)
       wide[index] = static_cast<uint16_t>(narrow[index] << 8);
-    return;
+  } else {
+    for (size_t pixel = 0; pixel < wide.size() / 4; ++pixel) {
+      for (size_t color = 0; color < 3; ++color)
+        wide[4 * pixel + color] = static_cast<uint16_t>(narrow[3 * pixel + color] << 8);
+      wide[4 * pixel + 3] = UINT16_MAX;
+    }
   }
-  for (size_t pixel = 0; pixel < wide.size() / 4; ++pixel) {
-    for (size_t color = 0; color < 3; ++color)
-      wide[4 * pixel + color] = static_cast<uint16_t>(narrow[3 * pixel + color] << 8);
-    wide[4 * pixel + 3] = UINT16_MAX;
-  }
+  uint8_t highest = 0;
+  for (const uint8_t sample : narrow)
+    highest = std::max(highest, sample);
+  return highest;
 }
 
 size_t count_at_least(std::span<const uint16_t> samples, uint16_t level) {

@@ -6,7 +6,7 @@
 
 The camera sends frames of 4096 x 256 pixels in packets of 8000 bytes, first at the rate of Gigabit
 Ethernet and then as fast as it can. Each figure is the median of three runs, taken in turn. The
-processor time is that of the receiving process. aravissrc hands the bytes on as they came, while
+processor time is that of the receiving process. aravissrc hands the bytes on unread, while
 linescansrc unpacks them to 16 bits and gives each line a record.
 """
 import os
@@ -66,7 +66,9 @@ def compare(name: str, rate: float, payload: Path, seconds: str) -> None:
     theirs = (f"aravissrc camera-name=127.0.0.1 packet-resend=false {packets} ! "
               f"video/x-raw,{caps},width={WIDTH},height={HEIGHT}")
     ours = f"linescansrc device=genicam:127.0.0.1 {packets} lines-per-buffer={BLOCK_LINES}"
-    sources = [(theirs, HEIGHT, "none"), (ours, BLOCK_LINES, "none"), (ours, BLOCK_LINES, "line")]
+    sources = [(theirs, HEIGHT, "none"),
+               (f"{theirs} ! lineimport pixel-format={name} losses=none", HEIGHT, "none"),
+               (ours, BLOCK_LINES, "none"), (ours, BLOCK_LINES, "line")]
     runs = [[measure([*camera, f"--chunks={chunks}"], source, lines, seconds)
              for source, lines, chunks in sources] for _ in range(3)]
     cells = ["{:,.0f} at {:.1f} us".format(*map(statistics.median, zip(*each)))
@@ -85,8 +87,8 @@ def main() -> None:
     build = Path(os.environ.get("LINESCAN_BUILD_DIR", SOURCE / "build"))
     os.environ.setdefault("GST_PLUGIN_PATH", str(build / "gst"))
     print("Lines a second, and processor time a line.\n\n"
-          "| Format | The camera sends | aravissrc | linescansrc | with each line's chunks |\n"
-          "|---|---|---|---|---|")
+          "| Format | The camera sends | aravissrc | and lineimport | linescansrc "
+          "| with each line's chunks |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name, (_, pixel_bytes) in FORMATS.items():
             for rate in round(GIGABIT_BYTES / WIDTH / pixel_bytes, -2), 1e7:

@@ -79,9 +79,16 @@ def test_mosaics_keep_the_samples_that_they_have(name, greens):
     assert not any(column("saturated"))
 
 
-def test_padded_rows():
-    scan("features=PixelFormat=Mono10p width=126 num-lines=20", "--padding=3")
-    assert np.array_equal(picture(), simulated("width=126 sim-adc-bits=10 num-lines=20"))
+@pytest.mark.parametrize("name, bits", [("Mono8", 8), ("Mono10p", 10)])
+def test_padded_rows(name, bits):
+    scan(f"features=PixelFormat={name} width=126 num-lines=20", "--padding=3")
+    assert np.array_equal(picture(), simulated(f"width=126 sim-adc-bits={bits} num-lines=20"))
+
+
+def test_the_top_code_of_8_bits_is_flagged():
+    Path("frame.raw").write_bytes(bytes([254] * 300 + [255] + [254] * 1747))
+    scan("num-lines=4", "--payload=frame.raw")
+    assert column("saturated") == [0, 0, 1, 0]
 
 
 def test_what_is_not_named_stays():
