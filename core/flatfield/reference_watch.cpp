@@ -14,6 +14,8 @@ namespace {
 constexpr size_t fewest_probes = 32;
 constexpr size_t most_probes = 128;
 constexpr size_t rows_between_looks = 32;
+// After the start, where a wrong reference mostly shows. A look costs as much as two wide lines.
+constexpr size_t rows_between_later_looks = 256;
 constexpr size_t rows_to_judge_depth = 1024;
 
 // A sample is below the dark if it is by both of these shares, which no drift of an offset reaches.
@@ -56,7 +58,9 @@ ReferenceWatch::ReferenceWatch(const StreamInfo& stream, const References& refer
 
 std::string ReferenceWatch::add(const ConstLines& in, size_t row, std::span<const float> dark,
                                 std::span<const float> gain) {
-  if (probes_.empty() || rows_++ % rows_between_looks != 0)
+  const size_t interval =
+      rows_ > rows_to_judge_depth ? rows_between_later_looks : rows_between_looks;
+  if (probes_.empty() || rows_++ % interval != 0)
     return {};
   std::array<double, most_probes> levels{};
   with_sample_type(in.format, [&]<typename Sample>(Sample) {

@@ -174,10 +174,10 @@ void write_meta(GstBuffer* buffer, std::span<const LineRecord> records) {
     meta = gst_buffer_add_line_scan_meta(buffer, records.size());
   if (!meta)
     throw std::bad_alloc();
-  for (size_t row = 0; row < records.size(); ++row) {
-    const GstLineScanRecord record = to_public(records[row]);
-    gst_line_scan_meta_set_record(meta, row, &record);
-  }
+  // The setter's copy would wait for each field of its argument to be stored.
+  for (size_t row = 0; row < records.size(); ++row)
+    *const_cast<GstLineScanRecord*>(gst_line_scan_meta_get_record(meta, row)) =
+        to_public(records[row]);
 }
 
 void stamp(GstBuffer* buffer, std::span<const LineRecord> records) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "gst/common/line_buffer.h"
 
@@ -48,8 +49,12 @@ void LineInput::count_lines(GstBuffer* buffer, uint64_t duration_ns) {
   if (GST_BUFFER_IS_DISCONT(buffer) && pts_ns != unknown_time && pts_ns > next_pts_ns_ &&
       duration_ns != unknown_time && duration_ns > 0)
     line += gst_util_uint64_scale_round(pts_ns - next_pts_ns_, records_.size(), duration_ns);
-  for (LineRecord& record : records_)
-    record = {.line_number = line++};
+  // A copy is several times as fast as GCC's way of clearing each record.
+  static const LineRecord blank;
+  for (LineRecord& record : records_) {
+    std::memcpy(&record, &blank, sizeof blank);
+    record.line_number = line++;
+  }
 }
 
 void LineInput::share_out_time(uint64_t pts_ns, uint64_t duration_ns) {

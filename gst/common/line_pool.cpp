@@ -3,6 +3,7 @@
 
 #include <gst/video/gstvideometa.h>
 #include <gst/video/gstvideopool.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <new>
@@ -23,8 +24,14 @@ G_DEFINE_TYPE(GstLinePool, gst_line_pool, GST_TYPE_BUFFER_POOL)
 namespace linescan {
 namespace {
 
+// In huge pages, a frame costs far fewer page faults and address translations.
+constexpr size_t huge_page_bytes = size_t{2} << 20;
+
 GstBuffer* try_allocate(size_t bytes) {
-  void* const data = std::aligned_alloc(cache_line_bytes, GST_ROUND_UP_N(bytes, cache_line_bytes));
+  const size_t alignment = bytes >= 2 * huge_page_bytes ? huge_page_bytes : cache_line_bytes;
+  void* const data = std::aligned_alloc(alignment, GST_ROUND_UP_N(bytes, alignment));
+  if (data && alignment == huge_page_bytes)
+    madvise(data, bytes, MADV_HUGEPAGE);
   return data ? gst_buffer_new_wrapped_full({}, data, bytes, 0, bytes, data, std::free) : nullptr;
 }
 

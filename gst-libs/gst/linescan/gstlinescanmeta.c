@@ -172,8 +172,11 @@ GstLineScanMeta* gst_buffer_add_line_scan_meta(GstBuffer* buffer, guint n_rows) 
   g_return_val_if_fail(GST_IS_BUFFER(buffer), NULL);
   g_return_val_if_fail(n_rows > 0, NULL);
   MetaImpl* impl = add_meta(buffer, n_rows);
+  // Copying a record is several times as fast as GCC's way of clearing one.
+  GstLineScanRecord blank;
+  gst_line_scan_record_init(&blank);
   for (guint row = 0; impl && row < n_rows; ++row) {
-    gst_line_scan_record_init(&impl->records[row]);
+    impl->records[row] = blank;
     impl->records[row].line_number = row;
   }
   return (GstLineScanMeta*)impl;
