@@ -10,7 +10,7 @@ namespace linescan {
 
 // Takes each color of `in` into `kept`, and makes opaque pixels in `out` of the colors in `due`. It
 // does both in one pass, so that reading the one row and writing the other overlap in time. A color
-// in `due` may be one in `kept`. Either row may be null.
+// may be due from the plane that it is kept in. One of the two rows may be null.
 struct ColorExchange {
   const std::byte* in = nullptr;
   std::array<std::byte*, 3> kept{};

@@ -17,40 +17,76 @@ namespace {
 constexpr float rounder = 0x1.8p23F;
 // A step's terms stay in registers for so many rows.
 constexpr size_t rows_a_pass = 4;
+constexpr size_t fetched_lines_ahead = 12;
 
-// A step takes a vector of words as two of floats, with two of darks and two of gains. Samples left
-// over take a step each, as one that overlapped would correct them twice in place.
+// A step takes a vector of words as two of floats. Its terms are two vectors of darks, two of
+// gains, and one of the words that go above the samples as they are widened.
+constexpr size_t step_floats = 5 * hn::MaxLanes(f32);
+
+// Steps come in groups of so many samples, a cache line of words. All of a group are full or short,
+// so the width of the vectors does not change the pixels.
+constexpr size_t group_samples = 32;
+
+// A short step has 10 instructions, where the full one has 18. It needs no conversion: with the
+// word 0x4b00 + h above it, a sample is the float 2^23 + 65536 h + in. Multiplying that by 1 -
+// 2^-23 takes off 1 + h / 128, so h can carry the dark's fraction, and a fused subtraction takes
+// off the rest.
+constexpr float shrink = 1 - 0x1p-23F;
+// The most that the dark's rounding to 1/128 and that factor may cost, in counts.
+constexpr float short_step_error = 0.012F;
+
+// It also leaves out the test for saturated input, so the formula must clip that by itself.
+bool allows_short_steps(const DarkFlatTerms& terms, float top, size_t first) {
+  const auto least_invalid = hn::Set(f32, std::min(terms.highest_valid + 1.0F, top));
+  bool allows = HWY_NATIVE_FMA && terms.pedestal == std::floor(terms.pedestal);
+  for (size_t i = first; i < first + group_samples; i += hn::Lanes(f32)) {
+    const auto dark = hn::LoadU(f32, &terms.dark[i]);
+    const auto gain = hn::LoadU(f32, &terms.gain[i]);
+    const auto error = (hn::Abs(dark) * hn::Set(f32, 1 - shrink) + hn::Set(f32, 1.0F / 256)) * gain;
+    allows = allows && hn::AllTrue(f32, error <= hn::Set(f32, short_step_error)) &&
+             hn::AllTrue(f32, (least_invalid - dark) * gain >= hn::Set(f32, top));
+  }
+  return allows;
+}
+
+void shorten_step(float* table) {
+  const auto take_fraction = [](float* darks) LINESCAN_STEP {
+    const auto fixed = hn::NearestInt(hn::Load(f32, darks) * hn::Set(f32, 128));
+    const auto h = fixed & hn::Set(i32, 127);
+    const auto rest = hn::Set(i32, (1 << 23) - 1) + hn::ShiftLeft<16>(h) + hn::ShiftRight<7>(fixed);
+    hn::Store(hn::ConvertTo(f32, rest), f32, darks);
+    return h + hn::Set(i32, 0x4b00);
+  };
+  const auto above =
+      hn::ReorderDemote2To(i16, take_fraction(table), take_fraction(table + hn::Lanes(f32)));
+  hn::Store(hn::BitCast(f32, above), f32, table + 4 * hn::Lanes(f32));
+}
+
+// Samples left over take a step each, as one that overlapped would correct them twice in place.
 void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFlatPlan& plan) {
   const size_t lanes = hn::Lanes(u16);
-  const size_t whole_steps = format.samples() / lanes;
-  plan.is_simple.assign(whole_steps + format.samples() % lanes, 0);
-  plan.steps.resize(2 * lanes * plan.is_simple.size());
-  const auto top = hn::Set(f32, format.full_scale() - terms.pedestal);
-  const auto least_invalid = hn::Set(f32, terms.highest_valid + 1.0F);
-  for (size_t step = 0; step < plan.is_simple.size(); ++step) {
-    float* const darks = &plan.steps[2 * lanes * step];
-    float* const gains = darks + lanes;
-    if (step >= whole_steps) {
-      std::fill_n(darks, lanes, terms.dark[whole_steps * (lanes - 1) + step]);
-      std::fill_n(gains, lanes, terms.gain[whole_steps * (lanes - 1) + step]);
-      continue;
+  const size_t left_over = format.samples() % group_samples;
+  plan.is_short.resize(format.samples() / group_samples);
+  plan.steps.resize(step_floats * ((format.samples() - left_over) / lanes + left_over));
+  float* table = plan.steps.data();
+  size_t first = 0;
+  for (uint8_t& is_short : plan.is_short) {
+    is_short = allows_short_steps(terms, format.full_scale(), first);
+    for (const size_t end = first + group_samples; first < end;
+         first += lanes, table += step_floats) {
+      // Of each eight words, the first four go to the one vector and the others to the second.
+      for (size_t i = 0; i < lanes; i += 4) {
+        float* const place = table + i / 8 * 4 + i / 4 % 2 * (lanes / 2);
+        std::memcpy(place, &terms.dark[first + i], 4 * sizeof(float));
+        std::memcpy(place + lanes, &terms.gain[first + i], 4 * sizeof(float));
+      }
+      if (is_short)
+        shorten_step(table);
     }
-    // Of each eight words, the first four go to the one vector and the others to the second.
-    for (size_t i = 0; i < lanes; i += 4) {
-      const size_t place = i / 8 * 4 + i / 4 % 2 * (lanes / 2);
-      std::memcpy(darks + place, &terms.dark[step * lanes + i], 4 * sizeof(float));
-      std::memcpy(gains + place, &terms.gain[step * lanes + i], 4 * sizeof(float));
-    }
-    bool is_simple = terms.pedestal == std::floor(terms.pedestal);
-    for (size_t i = step * lanes; i < (step + 1) * lanes; i += lanes / 2) {
-      const auto dark = hn::LoadU(f32, &terms.dark[i]);
-      const auto gain = hn::LoadU(f32, &terms.gain[i]);
-      const bool clips_invalid = terms.highest_valid >= format.full_scale() ||
-                                 hn::AllTrue(f32, (least_invalid - dark) * gain >= top);
-      is_simple =
-          is_simple && clips_invalid && hn::AllTrue(f32, dark * gain < hn::Set(f32, rounder / 2));
-    }
-    plan.is_simple[step] = is_simple;
+  }
+  for (; first < format.samples(); ++first, table += step_floats) {
+    std::fill_n(table, lanes, terms.dark[first]);
+    std::fill_n(table + lanes, lanes, terms.gain[first]);
   }
 }
 
@@ -69,32 +105,34 @@ void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const Co
   Sample* const to = out.row<Sample>(first_row).data();
   const float* table = plan.steps.data();
 
-  const auto step = [&](auto access, auto is_simple, size_t i) LINESCAN_STEP {
+  const auto step = [&](auto access, auto is_short, size_t i) LINESCAN_STEP {
     const size_t half = hn::Lanes(f32);
     const auto dark = std::array{hn::Load(f32, table), hn::Load(f32, table + half)};
     const auto gain = std::array{hn::Load(f32, table + 2 * half), hn::Load(f32, table + 3 * half)};
-    table += 4 * half;
+    const auto above = is_short ? hn::BitCast(u16, hn::Load(f32, table + 4 * half)) : hn::Zero(u16);
+    table += step_floats;
+    // The dark comes first: as in * gain + offset, floats would lose a count at a gain of 64.
     const auto correct = [&](auto widened, size_t part) LINESCAN_STEP {
-      // As in * gain + offset, single precision would lose a count at a gain of 64.
-      const auto signal = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
-      const auto rounded =
-          is_simple ? hn::MulAdd(signal, gain[part], both)
-                    : hn::Max(hn::MulAdd(signal, gain[part], pedestal), hn::Zero(f32)) + offset;
-      return hn::BitCast(i32, rounded) - hn::BitCast(i32, hn::Set(f32, rounder));
+      auto value = hn::BitCast(f32, widened);
+      if (is_short) {
+        value = hn::MulAdd(hn::MulSub(value, hn::Set(f32, shrink), dark[part]), gain[part], both);
+      } else {
+        value = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
+        value = hn::Max(hn::MulAdd(value, gain[part], pedestal), hn::Zero(f32)) + offset;
+      }
+      return hn::BitCast(i32, value) - hn::BitCast(i32, hn::Set(f32, rounder));
     };
     // All are read first: rows often lie a multiple of 4096 bytes apart, and a load then waits for
     // the store before it.
     hn::Vec<Words> raw[Rows];  // on NEON, std::array cannot construct vectors
-    for (size_t y = 0; y < Rows; ++y) {
-      __builtin_prefetch(from + y * in_stride + i + (Rows > 1 ? 256 : 2048));
+    for (size_t y = 0; y < Rows; ++y)
       raw[y] = load_words(access, from + y * in_stride + i);
-    }
     for (size_t y = 0; y < Rows; ++y) {
       const auto clipped =
-          hn::ReorderDemote2To(i16, correct(hn::InterleaveLower(u16, raw[y], hn::Zero(u16)), 0),
-                               correct(hn::InterleaveUpper(u16, raw[y], hn::Zero(u16)), 1));
+          hn::ReorderDemote2To(i16, correct(hn::InterleaveLower(u16, raw[y], above), 0),
+                               correct(hn::InterleaveUpper(u16, raw[y], above), 1));
       auto words = hn::BitCast(u16, clipped) ^ hn::Set(u16, bias);
-      if (!is_simple) {
+      if (!is_short) {
         const auto is_valid = hn::SaturatedSub(raw[y], highest_valid) == hn::Zero(u16);
         words =
             hn::Max(words, hn::AndNot(hn::VecFromMask(u16, is_valid), hn::Set(u16, Sample(-1))));
@@ -102,16 +140,30 @@ void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const Co
       store_words(access, words, to + y * out_stride + i);
     }
   };
-  const size_t samples = in.format.samples();
-  const uint8_t* is_simple = plan.is_simple.data();
+  const auto group = [&](auto is_short, size_t first) LINESCAN_STEP {
+    if constexpr (Rows == 1) {
+      // For a single row, the terms are five times as much to read as its samples.
+      for (size_t line = 0; line < 5; ++line)
+        __builtin_prefetch(table + (fetched_lines_ahead + line) * cache_line_bytes / sizeof(float));
+      fetch_ahead(from + first);
+    }
+    const size_t ahead = first + fetched_lines_ahead * cache_line_bytes / sizeof(Sample);
+    for (size_t y = 0; Rows > 1 && y < Rows; ++y)
+      __builtin_prefetch(from + y * in_stride + ahead);
+    for (size_t y = 0; to != from && y < Rows; ++y)
+      __builtin_prefetch(to + y * out_stride + ahead);
+    for (size_t i = 0; i < group_samples; i += hn::Lanes(u16))
+      step(AllLanes(), is_short, first + i);
+  };
   size_t i = 0;
-  for (; i + hn::Lanes(u16) <= samples; i += hn::Lanes(u16)) {
-    if (HWY_LIKELY(*is_simple++))
-      step(AllLanes(), std::true_type(), i);
+  for (const uint8_t is_short : plan.is_short) {
+    if (HWY_LIKELY(is_short))
+      group(std::true_type(), i);
     else
-      step(AllLanes(), std::false_type(), i);
+      group(std::false_type(), i);
+    i += group_samples;
   }
-  for (; i < samples; ++i)
+  for (; i < in.format.samples(); ++i)
     step(OneLane(), std::false_type(), i);
 }
 

@@ -23,8 +23,9 @@ struct DarkFlatTerms {
 // The terms, laid out for each step of the loop.
 struct DarkFlatPlan {
   AlignedVector<float> steps;
-  // Whether the formula alone gives all of a step's results, which is faster by a third.
-  std::vector<uint8_t> is_simple;
+  // For each group of steps: whether its terms allow the short form, as gains from about 1.1 to 2.9
+  // do.
+  std::vector<uint8_t> is_short;
 };
 
 void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFlatPlan& plan);

@@ -31,7 +31,7 @@ void mix_words(uint16_t* out, const FirTaps& taps, size_t samples) {
   }
 
   const auto middle = hn::Set(u16, 0x8000);
-  const auto step = [=](auto access, size_t i) LINESCAN_STEP {
+  const auto step = [&](auto access, size_t i) LINESCAN_STEP {
     // The last tap is the newest, and so the one that may still be in memory.
     __builtin_prefetch(from.back() + i + 2048);
     auto low = hn::Zero(i32);
@@ -58,7 +58,7 @@ void mix_words(uint16_t* out, const FirTaps& taps, size_t samples) {
 template <typename Sample>
 void mix_floats(Sample* out, const FirTaps taps, size_t samples) {
   const hn::Rebind<Sample, hn::ScalableTag<float>> d;
-  for_each_vector(d, samples, [=](auto access, size_t i) LINESCAN_STEP {
+  for_each_vector(d, samples, [&](auto access, size_t i) LINESCAN_STEP {
     auto sum = hn::Zero(f32);
     for (size_t tap = 0; tap < max_taps && tap < taps.count; ++tap) {
       const auto level = access.load(d, taps.from[tap] + i * sizeof(Sample));

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/kernels/read_sum.h"
 
+#include <algorithm>
+#include <array>
+
 #define HWY_TARGET_INCLUDE "core/kernels/read_sum.cpp"
 #include "core/kernels/vectors.h"
 
@@ -27,13 +30,15 @@ template <typename Sample, size_t Extent>
 void sum_samples(size_t samples, std::span<const std::byte* const, Extent> reads, uint32_t* sums,
                  uint32_t earlier, std::byte* mean) {
   const uint32_t count = earlier + reads.size();
+  // A copy, which no store can change, may stay in registers.
+  std::array<const std::byte*, reads_a_pass> rows{};
+  std::ranges::copy(reads, rows.begin());
   for_each_vector(u16, samples, [&](auto access, size_t i) LINESCAN_STEP {
     Sums pairs = earlier > 0 ? hn::Load(u32, sums) : hn::Zero(u32);
     Sums upper = earlier > 0 ? hn::Load(u32, sums + hn::Lanes(u32)) : hn::Zero(u32);
-#pragma GCC unroll 4
-    for (const std::byte* const read : reads) {
-      const Sample* const from = reinterpret_cast<const Sample*>(read) + i;
-      __builtin_prefetch(from + 512);
+    for (size_t read = 0; read < reads.size(); ++read) {
+      const Sample* const from = reinterpret_cast<const Sample*>(rows[read]) + i;
+      __builtin_prefetch(from + (Extent == 1 ? 2048 : 256));
       const Sums pair = hn::BitCast(u32, load_words(access, from));
       pairs += pair;
       upper += hn::ShiftRight<16>(pair);
@@ -56,6 +61,8 @@ void sum_reads(const LineFormat& format, std::span<const std::byte* const> reads
     sum_samples<uint8_t>(format.samples(), reads, sums, earlier, mean);
   else if (reads.size() == 1)
     sum_samples<uint16_t>(format.samples(), reads.first<1>(), sums, earlier, mean);
+  else if (reads.size() == reads_a_pass)
+    sum_samples<uint16_t>(format.samples(), reads.first<reads_a_pass>(), sums, earlier, mean);
   else
     sum_samples<uint16_t>(format.samples(), reads, sums, earlier, mean);
 }

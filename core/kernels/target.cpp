@@ -22,11 +22,9 @@ struct Target {
 };
 
 // The best comes first. Highway's bits below HWY_AVX3 are later kinds of AVX-512.
-constexpr Target targets[] = {{"avx512", 2 * HWY_AVX3 - 1},
-                              {"avx2", HWY_AVX2},
-                              {"sse4", HWY_SSE4},
-                              {"neon", HWY_ALL_NEON},
-                              {"plain", HWY_EMU128}};
+constexpr Target targets[] = {{"avx512", 2 * HWY_AVX3 - 1}, {"avx512bw", HWY_AVX3},
+                              {"avx2", HWY_AVX2},           {"sse4", HWY_SSE4},
+                              {"neon", HWY_ALL_NEON},       {"plain", HWY_EMU128}};
 
 Target choose_target() {
   const char* const variable = std::getenv("LINESCAN_KERNELS");

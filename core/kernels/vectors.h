@@ -30,6 +30,17 @@ constexpr hn::ScalableTag<uint32_t> u32;
 constexpr hn::ScalableTag<int32_t> i32;
 constexpr hn::ScalableTag<float> f32;
 
+// For a loop that walks one long row, at each cache line. It fetches the next four pages side by
+// side, as memory serves several streams much faster than one. A wrong guess is never read.
+HWY_INLINE void fetch_ahead(const void* now) {
+  constexpr uintptr_t page = 4096;
+  constexpr uintptr_t line = 64;
+  const auto at = reinterpret_cast<uintptr_t>(now);
+  const uintptr_t turn = at % (4 * page) / line;
+  const uintptr_t next = (at / (4 * page) + 1) * 4 * page;
+  __builtin_prefetch(reinterpret_cast<const void*>(next + turn % 4 * page + turn / 4 * line));
+}
+
 // A loop's step reaches memory through one of these two. What is left after the whole vectors goes
 // through the same step one lane at a time, so that no kernel needs a scalar twin.
 struct AllLanes {

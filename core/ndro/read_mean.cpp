@@ -6,12 +6,6 @@
 #include "core/kernels/read_sum.h"
 
 namespace linescan {
-namespace {
-
-// The processor fetches only so many rows ahead at once.
-constexpr size_t reads_a_pass = 16;
-
-}  // namespace
 
 ReadMean::ReadMean(const LineFormat& format)
     : format_(format),

@@ -25,6 +25,21 @@ Rows corrected(PixelFormat pixels, const Rows& in, const DarkFlatTerms& terms) {
   return to_rows(out.lines());
 }
 
+double worst_error(const LineFormat& format, const Rows& levels, const DarkFlatTerms& terms) {
+  const double top = format.full_scale();
+  const Rows out = corrected(format.pixels, levels, terms);
+  double worst = 0;
+  for (size_t y = 0; y < levels.size(); ++y) {
+    for (size_t x = 0; x < format.width; ++x) {
+      double exact = (levels[y][x] - terms.dark[x]) * terms.gain[x] + terms.pedestal;
+      if (!format.is_float())
+        exact = levels[y][x] > terms.highest_valid ? top : std::clamp(exact, 0.0, top);
+      worst = std::max(worst, std::abs(out[y][x] - exact));
+    }
+  }
+  return worst;
+}
+
 void check_random(const LineFormat& format, double gain, float pedestal, double valid_share) {
   const double top = format.full_scale();
   DarkFlatTerms terms{.pedestal = pedestal,
@@ -41,17 +56,7 @@ void check_random(const LineFormat& format, double gain, float pedestal, double 
       row[x] = std::round(std::clamp(terms.dark[x] + signal, 0.0, top));
     }
   }
-  const Rows out = corrected(format.pixels, levels, terms);
-  double worst = 0;
-  for (size_t y = 0; y < levels.size(); ++y) {
-    for (size_t x = 0; x < format.width; ++x) {
-      double exact = (levels[y][x] - terms.dark[x]) * terms.gain[x] + pedestal;
-      if (!format.is_float())
-        exact = levels[y][x] > terms.highest_valid ? top : std::clamp(exact, 0.0, top);
-      worst = std::max(worst, std::abs(out[y][x] - exact));
-    }
-  }
-  assert_near(worst, 0, format.is_float() ? 0.02 : 0.52);
+  assert_near(worst_error(format, levels, terms), 0, format.is_float() ? 0.02 : 0.52);
 }
 
 }  // namespace
@@ -67,6 +72,31 @@ GST_START_TEST(rounds_the_exact_value) {
         check_random({pixels, width}, gain, pedestal, 0.9);
         check_random({pixels, width}, gain, pedestal, 1);
       }
+    }
+  }
+}
+GST_END_TEST
+
+// Such terms take the short steps, wherever the processor has a fused multiply-add.
+GST_START_TEST(usual_terms_are_as_exact) {
+  g_random_set_seed(2);
+  for (const LineFormat format :
+       {LineFormat{PixelFormat::gray8, 4096}, {PixelFormat::gray16, 4096}}) {
+    const double top = format.full_scale();
+    for (const float pedestal : {0.0F, 9.0F}) {
+      DarkFlatTerms terms{.pedestal = pedestal, .highest_valid = static_cast<uint16_t>(0.99 * top)};
+      for (size_t x = 0; x < format.width; ++x) {
+        terms.dark.push_back(g_random_double_range(-0.01 * top, 0.05 * top));
+        terms.gain.push_back(g_random_double_range(1.1, 2.75));
+      }
+      DarkFlatPlan plan;
+      plan_dark_flat(terms, format, plan);
+      const bool has_fma = kernel_target_name() != "plain" && kernel_target_name() != "sse4";
+      fail_unless(plan.is_short == std::vector<uint8_t>(plan.is_short.size(), has_fma));
+      const Rows levels = make_rows(format, 21, [&](size_t, size_t y, size_t) {
+        return y < 2 ? y * top : g_random_int_range(0, static_cast<int>(top) + 1);
+      });
+      assert_near(worst_error(format, levels, terms), 0, 0.52);
     }
   }
 }
@@ -116,6 +146,7 @@ GST_END_TEST
 
 LINESCAN_SUITE(dark_flat) {
   tcase_add_test(tests, rounds_the_exact_value);
+  tcase_add_test(tests, usual_terms_are_as_exact);
   tcase_add_test(tests, clips_at_the_greatest_terms);
   tcase_add_test(tests, one_low_gain_still_keeps_saturation);
   tcase_add_test(tests, rounds_halves_to_even);

@@ -80,14 +80,14 @@ GST_START_TEST(exchanges_colors) {
     exchange_colors(format, {in.lines().row(0).data(), {plane(0), plane(1), plane(2)}});
     exchange_colors(format, {in.lines().row(1).data(),
                              {plane(3), plane(4), plane(5)},
-                             {plane(2), plane(3), plane(4)},
+                             {plane(2), plane(4), plane(5)},
                              out.lines().row(0).data()});
     exchange_colors(format,
-                    {.due = {plane(0), plane(1), plane(5)}, .out = out.lines().row(1).data()});
+                    {.due = {plane(3), plane(1), plane(5)}, .out = out.lines().row(1).data()});
     Rows expected(2);
     for (size_t i = 0; i < rows[0].size(); i += 3) {
-      expected[0].insert(expected[0].end(), {rows[0][i + 2], rows[1][i], rows[1][i + 1]});
-      expected[1].insert(expected[1].end(), {rows[0][i], rows[0][i + 1], rows[1][i + 2]});
+      expected[0].insert(expected[0].end(), {rows[0][i + 2], rows[1][i + 1], rows[1][i + 2]});
+      expected[1].insert(expected[1].end(), {rows[1][i], rows[0][i + 1], rows[1][i + 2]});
     }
     fail_unless(to_rows(out.lines()) == expected);
   });

@@ -54,7 +54,7 @@ void check_rounding(uint32_t count) {
     for (int64_t step = -1; step <= 1; ++step)
       totals.push_back(std::clamp<int64_t>(mean * count + count / 2 + step, 0, top * count));
   }
-  check_mean<Sample>(totals, count, 16);
+  check_mean<Sample>(totals, count, reads_a_pass);
 }
 
 template <typename Sample>
