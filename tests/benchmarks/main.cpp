@@ -17,7 +17,8 @@ int main(int argc, char** argv) try {
   gst_init(nullptr, nullptr);
   cv::setNumThreads(0);
   const std::vector<std::string_view> words(argv + 1, argv + argc);
-  std::printf("Kernels: %s. OpenCV %s.\n", std::string(kernel_target_name()).c_str(), CV_VERSION);
+  std::printf("Kernels: %s. OpenCV %s, %s AVX-512.\n", std::string(kernel_target_name()).c_str(),
+              CV_VERSION, cv::checkHardwareSupport(CV_CPU_AVX512_SKX) ? "with" : "without");
 
   bool is_known = words.empty() || words[0] == "filters";
   if (is_known)
