@@ -1,6 +1,6 @@
 core_sources = files('clock_follower.cpp', 'description.cpp', 'display_clock.cpp', 'host.cpp',
   'lines.cpp', 'nonlinearity.cpp', 'start_time.cpp', 'stream_info.cpp', 'text.cpp')
-# Pixel loops, which need -O3 to vectorise, and their ORC programs.
+# Pixel loops: plain ones, which need -O3 to vectorise, ORC programs, and those on Highway.
 kernel_sources = []
 orc_sources = []
 highway_sources = []

@@ -72,7 +72,8 @@ class RgbAligner : public Stage {
   StreamInfo input_;
   AlignSettings& settings_;
   LineFormat plane_;
-  // Rows are held as three planes, so that each colour reads only its own samples.
+  // Rows are held as three planes, so that each colour reads only its own samples. Interleaved rows
+  // take a third more cache, and four times the reads.
   size_t plane_bytes_;
   DelayLine planes_;
   // The newest row stays in the input until it is needed, at best in the pass that makes a row.

@@ -28,9 +28,10 @@ constexpr size_t step_floats = 5 * hn::MaxLanes(f32);
 constexpr size_t group_samples = 32;
 
 // A short step has 10 instructions, where the full one has 18. It needs no conversion: with the
-// word 0x4b00 + h above it, a sample is the float 2^23 + 65536 h + in. Multiplying that by 1 -
-// 2^-23 takes off 1 + h / 128, so h can carry the dark's fraction, and a fused subtraction takes
-// off the rest.
+// word 0x4b00 + h above it, a sample is the float
+//   x = 2^23 + 65536 h + in.
+// With the dark written as whole + h / 128, one fused multiply-subtract then takes off both parts:
+//   x (1 - 2^-23) - (2^23 + 65536 h + whole - 1) = in - dark - in 2^-23.
 constexpr float shrink = 1 - 0x1p-23F;
 // The most that the dark's rounding to 1/128 and that factor may cost, in counts.
 constexpr float short_step_error = 0.012F;

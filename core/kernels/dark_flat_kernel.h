@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The pixel loop of dark and flat correction: out = (in - dark) * gain + pedestal. Integers are
-// clipped, and rounded with halves to even so that a mean keeps its value.
+// clipped and rounded. At a gain of 1, where halves are common, they go to even, so that a mean
+// keeps its value.
 #pragma once
 
 #include <cstdint>

@@ -8,13 +8,18 @@
 #include "core/error.h"
 #include "core/text.h"
 
-// Later versions of Highway tell several kinds apart.
-#ifndef HWY_ALL_NEON
-#define HWY_ALL_NEON HWY_NEON
-#endif
-
 namespace linescan {
 namespace {
+
+#ifdef HWY_NEON_WITHOUT_AES
+constexpr int64_t neon = HWY_ALL_NEON;
+constexpr int64_t always_there = HWY_EMU128;
+#else
+// Highway 1.0.3 denies NEON to processors without AES, such as the Raspberry Pi 4's. Only CRC-32C
+// needs that, and asks for itself.
+constexpr int64_t neon = HWY_NEON;
+constexpr int64_t always_there = HWY_EMU128 | (HWY_ARCH_ARM_A64 ? HWY_NEON : 0);
+#endif
 
 struct Target {
   std::string_view name;
@@ -22,14 +27,14 @@ struct Target {
 };
 
 // The best comes first. Highway's bits below HWY_AVX3 are later kinds of AVX-512.
-constexpr Target targets[] = {{"avx512", 2 * HWY_AVX3 - 1}, {"avx512bw", HWY_AVX3},
-                              {"avx2", HWY_AVX2},           {"sse4", HWY_SSE4},
-                              {"neon", HWY_ALL_NEON},       {"plain", HWY_EMU128}};
+constexpr Target targets[] = {
+    {"avx512", 2 * HWY_AVX3 - 1}, {"avx512bw", HWY_AVX3}, {"avx2", HWY_AVX2},
+    {"sse4", HWY_SSE4},           {"neon", neon},         {"plain", HWY_EMU128}};
 
 Target choose_target() {
   const char* const variable = std::getenv("LINESCAN_KERNELS");
   const std::string_view wanted = variable ? variable : "";
-  const int64_t supported = hwy::SupportedTargets() | HWY_EMU128;
+  const int64_t supported = hwy::SupportedTargets() | always_there;
   std::string names;
   for (const auto& [name, bits] : targets) {
     if (!(bits & supported))

@@ -57,7 +57,9 @@ HWY_INLINE hn::Vec<Halves> fold(hn::Vec<Halves> value, hn::Vec<Halves> next) {
 
 // Folding shortens the bytes to one vector with the same checksum. Four sums hide its latency.
 uint32_t advance_crc(uint32_t state, std::span<const std::byte> bytes) {
-  if (!has_carryless || bytes.size() < 4 * vector_bytes)
+  // On NEON, it comes with AES.
+  static const bool can_fold = has_carryless && (hwy::SupportedTargets() & HWY_TARGET);
+  if (!can_fold || bytes.size() < 4 * vector_bytes)
     return by_tables(state, bytes);
   const Halves d;
   const auto take = [&]() LINESCAN_STEP {
