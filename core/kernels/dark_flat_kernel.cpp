@@ -17,50 +17,58 @@ namespace {
 constexpr float rounder = 0x1.8p23F;
 // A step's terms stay in registers for so many rows.
 constexpr size_t rows_a_pass = 4;
-constexpr size_t fetched_lines_ahead = 12;
+constexpr size_t fetched_lines_ahead = 16;
+
+// Narrowing clips to signed words, so samples of 16 bits are moved there and back.
+constexpr int bias_for(size_t sample_bytes) {
+  return sample_bytes == 2 ? 32768 : 0;
+}
 
 // A step takes a vector of words as two of floats. Its terms are two vectors of darks, two of
-// gains, and one of the words that go above the samples as they are widened.
+// gains, and one more that only a short step uses.
 constexpr size_t step_floats = 5 * hn::MaxLanes(f32);
 
 // Steps come in groups of so many samples, a cache line of words. All of a group are full or short,
 // so the width of the vectors does not change the pixels.
 constexpr size_t group_samples = 32;
 
-// A short step has 10 instructions, where the full one has 18. It needs no conversion: with the
-// word 0x4b00 + h above it, a sample is the float
-//   x = 2^23 + 65536 h + in.
-// With the dark written as whole + h / 128, one fused multiply-subtract then takes off both parts:
-//   x (1 - 2^-23) - (2^23 + 65536 h + whole - 1) = in - dark - in 2^-23.
-constexpr float shrink = 1 - 0x1p-23F;
-// The most that the dark's rounding to 1/128 and that factor may cost, in counts.
-constexpr float short_step_error = 0.012F;
+// A short step has 8 instructions, where the full one has 18. With this word above it, a sample is
+// the float 2^23 + in. For a gain from 1 to nearly 2, that times the gain is again a float of the
+// kind that lie 1 apart, so one fused multiply-add both corrects and rounds. It adds the fraction
+// of the offset, and an integer subtraction the rest.
+constexpr uint16_t float_word = 0x4b00;
+constexpr float highest_short_gain = 1.98F;
 
-// It also leaves out the test for saturated input, so the formula must clip that by itself.
+// It has no test for saturated input either, so the formula must clip that by itself.
 bool allows_short_steps(const DarkFlatTerms& terms, float top, size_t first) {
   const auto least_invalid = hn::Set(f32, std::min(terms.highest_valid + 1.0F, top));
-  bool allows = HWY_NATIVE_FMA && terms.pedestal == std::floor(terms.pedestal);
-  for (size_t i = first; i < first + group_samples; i += hn::Lanes(f32)) {
+  bool allows = HWY_NATIVE_FMA;
+  for (size_t i = first; allows && i < first + group_samples; i += hn::Lanes(f32)) {
     const auto dark = hn::LoadU(f32, &terms.dark[i]);
     const auto gain = hn::LoadU(f32, &terms.gain[i]);
-    const auto error = (hn::Abs(dark) * hn::Set(f32, 1 - shrink) + hn::Set(f32, 1.0F / 256)) * gain;
-    allows = allows && hn::AllTrue(f32, error <= hn::Set(f32, short_step_error)) &&
+    allows = hn::AllTrue(f32, gain >= hn::Set(f32, 1)) &&
+             hn::AllTrue(f32, gain <= hn::Set(f32, highest_short_gain)) &&
+             hn::AllTrue(f32, dark >= hn::Set(f32, -top)) &&
              hn::AllTrue(f32, (least_invalid - dark) * gain >= hn::Set(f32, top));
   }
   return allows;
 }
 
-void shorten_step(float* table) {
-  const auto take_fraction = [](float* darks) LINESCAN_STEP {
-    const auto fixed = hn::NearestInt(hn::Load(f32, darks) * hn::Set(f32, 128));
-    const auto h = fixed & hn::Set(i32, 127);
-    const auto rest = hn::Set(i32, (1 << 23) - 1) + hn::ShiftLeft<16>(h) + hn::ShiftRight<7>(fixed);
-    hn::Store(hn::ConvertTo(f32, rest), f32, darks);
-    return h + hn::Set(i32, 0x4b00);
+// Replaces the darks by what is to be subtracted. The fractions are kept as the upper halves of
+// their floats, which costs at most 0.002 count.
+void shorten_step(float* table, float pedestal, int bias) {
+  const auto split_offset = [&](float* darks) LINESCAN_STEP {
+    const auto dark = hn::Load(f32, darks);
+    const auto gain = hn::Load(f32, darks + 2 * hn::Lanes(f32));
+    const auto whole = hn::Ceil(dark * gain - hn::Set(f32, pedestal));
+    const auto fraction = hn::NegMulAdd(dark, gain, whole + hn::Set(f32, pedestal));
+    const auto rest = hn::BitCast(i32, gain * hn::Set(f32, 0x1p23F)) + hn::ConvertTo(i32, whole);
+    hn::Store(hn::BitCast(f32, rest + hn::Set(i32, bias)), f32, darks);
+    return hn::ShiftRight<16>(hn::BitCast(i32, fraction) + hn::Set(i32, 0x8000));
   };
-  const auto above =
-      hn::ReorderDemote2To(i16, take_fraction(table), take_fraction(table + hn::Lanes(f32)));
-  hn::Store(hn::BitCast(f32, above), f32, table + 4 * hn::Lanes(f32));
+  const auto fractions =
+      hn::ReorderDemote2To(i16, split_offset(table), split_offset(table + hn::Lanes(f32)));
+  hn::Store(hn::BitCast(f32, fractions), f32, table + 4 * hn::Lanes(f32));
 }
 
 // Samples left over take a step each, as one that overlapped would correct them twice in place.
@@ -82,7 +90,7 @@ void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFl
         std::memcpy(place + lanes, &terms.gain[first + i], 4 * sizeof(float));
       }
       if (is_short)
-        shorten_step(table);
+        shorten_step(table, terms.pedestal, bias_for(format.sample_bytes()));
     }
   }
   for (; first < format.samples(); ++first, table += step_floats) {
@@ -94,33 +102,35 @@ void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFl
 template <typename Sample, size_t Rows>
 void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const ConstLines& in,
                   const Lines& out, size_t first_row) {
-  // Narrowing clips to signed words, so those of 16 bits are moved there and back.
-  constexpr int bias = sizeof(Sample) == 2 ? 32768 : 0;
+  constexpr int bias = bias_for(sizeof(Sample));
   const auto pedestal = hn::Set(f32, terms.pedestal);
   const auto offset = hn::Set(f32, rounder - bias);
-  const auto both = pedestal + offset;
   const auto highest_valid = hn::Set(u16, terms.highest_valid);
   const size_t in_stride = in.stride / sizeof(Sample);
   const size_t out_stride = out.stride / sizeof(Sample);
-  const Sample* const from = in.row<Sample>(first_row).data();
   Sample* const to = out.row<Sample>(first_row).data();
+  const Sample* const from = in.row<Sample>(first_row).data();
   const float* table = plan.steps.data();
 
   const auto step = [&](auto access, auto is_short, size_t i) LINESCAN_STEP {
     const size_t half = hn::Lanes(f32);
     const auto dark = std::array{hn::Load(f32, table), hn::Load(f32, table + half)};
     const auto gain = std::array{hn::Load(f32, table + 2 * half), hn::Load(f32, table + 3 * half)};
-    const auto above = is_short ? hn::BitCast(u16, hn::Load(f32, table + 4 * half)) : hn::Zero(u16);
+    const auto halves =
+        is_short ? hn::BitCast(u16, hn::Load(f32, table + 4 * half)) : hn::Zero(u16);
+    const auto fraction = std::array{hn::InterleaveLower(u16, hn::Zero(u16), halves),
+                                     hn::InterleaveUpper(u16, hn::Zero(u16), halves)};
+    const auto above = hn::Set(u16, is_short ? float_word : 0);
     table += step_floats;
-    // The dark comes first: as in * gain + offset, floats would lose a count at a gain of 64.
     const auto correct = [&](auto widened, size_t part) LINESCAN_STEP {
-      auto value = hn::BitCast(f32, widened);
       if (is_short) {
-        value = hn::MulAdd(hn::MulSub(value, hn::Set(f32, shrink), dark[part]), gain[part], both);
-      } else {
-        value = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
-        value = hn::Max(hn::MulAdd(value, gain[part], pedestal), hn::Zero(f32)) + offset;
+        const auto value =
+            hn::MulAdd(hn::BitCast(f32, widened), gain[part], hn::BitCast(f32, fraction[part]));
+        return hn::BitCast(i32, value) - hn::BitCast(i32, dark[part]);
       }
+      // The dark comes first: as in * gain + offset, floats would lose a count at a gain of 64.
+      const auto signal = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
+      const auto value = hn::Max(hn::MulAdd(signal, gain[part], pedestal), hn::Zero(f32)) + offset;
       return hn::BitCast(i32, value) - hn::BitCast(i32, hn::Set(f32, rounder));
     };
     // All are read first: rows often lie a multiple of 4096 bytes apart, and a load then waits for
@@ -141,29 +151,35 @@ void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const Co
       store_words(access, words, to + y * out_stride + i);
     }
   };
-  const auto group = [&](auto is_short, size_t first) LINESCAN_STEP {
+  const auto group = [&](auto is_short, size_t first, size_t ahead) LINESCAN_STEP {
     if constexpr (Rows == 1) {
       // For a single row, the terms are five times as much to read as its samples.
       for (size_t line = 0; line < 5; ++line)
         __builtin_prefetch(table + (fetched_lines_ahead + line) * cache_line_bytes / sizeof(float));
       fetch_ahead(from + first);
     }
-    const size_t ahead = first + fetched_lines_ahead * cache_line_bytes / sizeof(Sample);
     for (size_t y = 0; Rows > 1 && y < Rows; ++y)
-      __builtin_prefetch(from + y * in_stride + ahead);
+      __builtin_prefetch(from + y * in_stride + first + ahead);
     for (size_t y = 0; to != from && y < Rows; ++y)
-      __builtin_prefetch(to + y * out_stride + ahead);
+      __builtin_prefetch(to + y * out_stride + first + ahead);
     for (size_t i = 0; i < group_samples; i += hn::Lanes(u16))
       step(AllLanes(), is_short, first + i);
   };
   size_t i = 0;
-  for (const uint8_t is_short : plan.is_short) {
-    if (HWY_LIKELY(is_short))
-      group(std::true_type(), i);
-    else
-      group(std::false_type(), i);
-    i += group_samples;
-  }
+  const auto groups = [&](std::span<const uint8_t> are_short, size_t ahead) LINESCAN_STEP {
+    for (const uint8_t is_short : are_short) {
+      if (HWY_LIKELY(is_short))
+        group(std::true_type(), i, ahead);
+      else
+        group(std::false_type(), i, ahead);
+      i += group_samples;
+    }
+  };
+  // Near the end of the rows, those of the next pass are fetched.
+  const std::span<const uint8_t> all = plan.is_short;
+  const size_t last = std::min(all.size(), fetched_lines_ahead);
+  groups(all.first(all.size() - last), fetched_lines_ahead * group_samples);
+  groups(all.last(last), Rows * in_stride - i);
   for (; i < in.format.samples(); ++i)
     step(OneLane(), std::false_type(), i);
 }

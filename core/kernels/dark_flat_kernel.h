@@ -24,8 +24,8 @@ struct DarkFlatTerms {
 // The terms, laid out for each step of the loop.
 struct DarkFlatPlan {
   AlignedVector<float> steps;
-  // For each group of steps: whether its terms allow the short form, as gains from about 1.1 to 2.9
-  // do.
+  // For each group of steps: whether its terms allow the short form, as gains from about 1.1
+  // to 1.98 do.
   std::vector<uint8_t> is_short;
 };
 

@@ -5,6 +5,7 @@
 #include <gst/video/gstvideometa.h>
 
 #include <algorithm>
+#include <cstring>
 #include <new>
 
 #include "core/error.h"
@@ -41,32 +42,33 @@ GstMemory* sole_memory_of(GstBuffer* buffer, GstMapFlags access) {
                                                         : nullptr;
 }
 
-LineRecord from_public(const GstLineScanRecord& record) {
-  return {.line_number = record.line_number,
-          .device_time_ns = record.device_time,
-          .exposure_us = std::to_array(record.exposure),
-          .encoder_position = record.encoder_position,
-          .read_index = record.read_index,
-          .read_count = record.read_count,
-          .inputs = record.inputs,
-          .flags = record.flags,
-          .black_level = std::to_array(record.black_level),
-          .temperature_c = record.temperature};
+// The fields are copied one by one. A record built
+// aside and then copied whole would stall the processor at each row.
+void copy_record(const GstLineScanRecord& from, LineRecord& to) {
+  to.line_number = from.line_number;
+  to.device_time_ns = from.device_time;
+  std::memcpy(to.exposure_us.data(), from.exposure, sizeof from.exposure);
+  to.encoder_position = from.encoder_position;
+  to.read_index = from.read_index;
+  to.read_count = from.read_count;
+  to.inputs = from.inputs;
+  to.flags = from.flags;
+  std::memcpy(to.black_level.data(), from.black_level, sizeof from.black_level);
+  to.temperature_c = from.temperature;
+  to.pts_ns = to.duration_ns = unknown_time;
 }
 
-GstLineScanRecord to_public(const LineRecord& record) {
-  const auto& exposure = record.exposure_us;
-  const auto& black = record.black_level;
-  return {.line_number = record.line_number,
-          .device_time = record.device_time_ns,
-          .exposure = {exposure[0], exposure[1], exposure[2]},
-          .encoder_position = record.encoder_position,
-          .read_index = record.read_index,
-          .read_count = record.read_count,
-          .inputs = static_cast<GstLineScanInputs>(record.inputs),
-          .flags = static_cast<GstLineScanFlags>(record.flags),
-          .black_level = {black[0], black[1], black[2], black[3]},
-          .temperature = record.temperature_c};
+void copy_record(const LineRecord& from, GstLineScanRecord& to) {
+  to.line_number = from.line_number;
+  to.device_time = from.device_time_ns;
+  std::memcpy(to.exposure, from.exposure_us.data(), sizeof to.exposure);
+  to.encoder_position = from.encoder_position;
+  to.read_index = from.read_index;
+  to.read_count = from.read_count;
+  to.inputs = static_cast<GstLineScanInputs>(from.inputs);
+  to.flags = static_cast<GstLineScanFlags>(from.flags);
+  std::memcpy(to.black_level, from.black_level.data(), sizeof to.black_level);
+  to.temperature = from.temperature_c;
 }
 
 }  // namespace
@@ -160,7 +162,7 @@ bool read_meta(GstBuffer* buffer, std::span<LineRecord> records) {
   if (!meta || gst_line_scan_meta_get_n_rows(meta) != records.size())
     return false;
   for (size_t row = 0; row < records.size(); ++row)
-    records[row] = from_public(*gst_line_scan_meta_get_record(meta, row));
+    copy_record(*gst_line_scan_meta_get_record(meta, row), records[row]);
   return true;
 }
 
@@ -174,10 +176,9 @@ void write_meta(GstBuffer* buffer, std::span<const LineRecord> records) {
     meta = gst_buffer_add_line_scan_meta(buffer, records.size());
   if (!meta)
     throw std::bad_alloc();
-  // The setter's copy would wait for each field of its argument to be stored.
   for (size_t row = 0; row < records.size(); ++row)
-    *const_cast<GstLineScanRecord*>(gst_line_scan_meta_get_record(meta, row)) =
-        to_public(records[row]);
+    copy_record(records[row],
+                const_cast<GstLineScanRecord&>(*gst_line_scan_meta_get_record(meta, row)));
 }
 
 void stamp(GstBuffer* buffer, std::span<const LineRecord> records) {

@@ -83,11 +83,11 @@ GST_START_TEST(usual_terms_are_as_exact) {
   for (const LineFormat format :
        {LineFormat{PixelFormat::gray8, 4096}, {PixelFormat::gray16, 4096}}) {
     const double top = format.full_scale();
-    for (const float pedestal : {0.0F, 9.0F}) {
+    for (const float pedestal : {0.0F, 9.3F}) {
       DarkFlatTerms terms{.pedestal = pedestal, .highest_valid = static_cast<uint16_t>(0.99 * top)};
       for (size_t x = 0; x < format.width; ++x) {
         terms.dark.push_back(g_random_double_range(-0.01 * top, 0.05 * top));
-        terms.gain.push_back(g_random_double_range(1.1, 2.75));
+        terms.gain.push_back(g_random_double_range(1.1, 1.98));
       }
       DarkFlatPlan plan;
       plan_dark_flat(terms, format, plan);
@@ -96,7 +96,7 @@ GST_START_TEST(usual_terms_are_as_exact) {
       const Rows levels = make_rows(format, 21, [&](size_t, size_t y, size_t) {
         return y < 2 ? y * top : g_random_int_range(0, static_cast<int>(top) + 1);
       });
-      assert_near(worst_error(format, levels, terms), 0, 0.52);
+      assert_near(worst_error(format, levels, terms), 0, has_fma ? 0.503 : 0.52);
     }
   }
 }
