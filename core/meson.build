@@ -28,7 +28,7 @@ kernels_lib = static_library('linescan-kernels', kernel_sources,
 highway_lib = static_library('linescan-highway', highway_sources,
   cpp_args: ['-O3', '-fno-tree-vectorize', '-DHWY_BROKEN_EMU128=0', '-DHWY_COMPILE_ALL_ATTAINABLE',
     '-DHWY_WANT_AVX3_DL',
-    '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'],
+    '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)'],
   include_directories: root_inc,
   dependencies: highway_dep,
   override_options: ['unity=off'])

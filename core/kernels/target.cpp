@@ -28,8 +28,8 @@ struct Target {
 
 // The best comes first. Highway's bits below HWY_AVX3 are later kinds of AVX-512.
 constexpr Target targets[] = {
-    {"avx512", 2 * HWY_AVX3 - 1}, {"avx512bw", HWY_AVX3}, {"avx2", HWY_AVX2},
-    {"sse4", HWY_SSE4},           {"neon", neon},         {"plain", HWY_EMU128}};
+    {"avx512", 2 * HWY_AVX3 - 1}, {"avx512bw", HWY_AVX3}, {"avx2", HWY_AVX2},   {"sse4", HWY_SSE4},
+    {"ssse3", HWY_SSSE3},         {"neon", neon},         {"plain", HWY_EMU128}};
 
 Target choose_target() {
   const char* const variable = std::getenv("LINESCAN_KERNELS");

@@ -15,7 +15,7 @@ foreach name, suite : check_suites
     dependencies: [check_deps, suite.get('dependencies', [])],
     override_options: ['optimization=0'])
   if suite.get('each_target', false)
-    foreach target : ['plain', 'sse4', 'avx2', 'avx512bw', 'avx512', 'neon']
+    foreach target : ['plain', 'ssse3', 'sse4', 'avx2', 'avx512bw', 'avx512', 'neon']
       test(name + '-' + target, program, args: target, env: test_env, suite: 'check', timeout: 300)
     endforeach
   else

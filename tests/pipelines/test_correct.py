@@ -64,6 +64,19 @@ def test_within_one_count_at_gains_up_to_64(rng, dtype, shape, height):
     assert np.abs(through(f"{BOTH} pedestal=3", scan, height) - exact).max() < 0.6
 
 
+@pytest.mark.parametrize("kernels", ["plain", "orc", ""])
+def test_any_processor_runs_these_kernels(monkeypatch, kernels):
+    monkeypatch.setenv("LINESCAN_KERNELS", kernels)
+    save("dark.tif", counts([[100] * 70]))
+    assert through("linedarkflat dark=dark.tif", counts([[130] * 70])).tolist() == [[30] * 70]
+
+
+def test_unknown_kernels_are_refused(monkeypatch):
+    monkeypatch.setenv("LINESCAN_KERNELS", "mmx")
+    said = refusal(f"{source(counts([[1] * 4]))} ! linedarkflat pedestal=1 ! fakesink")
+    assert "LINESCAN_KERNELS=mmx" in said and "plain" in said
+
+
 def test_the_darks_fraction_is_kept():
     references(counts([[100] * 3, [100, 100, 101], [100, 101, 101], [101] * 3]),
                counts([[1124] * 3, [1124, 1124, 1125], [1124, 1125, 1125], [1125] * 3]))

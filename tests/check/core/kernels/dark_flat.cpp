@@ -91,7 +91,8 @@ GST_START_TEST(usual_terms_are_as_exact) {
       }
       DarkFlatPlan plan;
       plan_dark_flat(terms, format, plan);
-      const bool has_fma = kernel_target_name() != "plain" && kernel_target_name() != "sse4";
+      const bool has_fma =
+          kernel_target_name().starts_with("avx") || kernel_target_name() == "neon";
       fail_unless(plan.is_short == std::vector<uint8_t>(plan.is_short.size(), has_fma));
       const Rows levels = make_rows(format, 21, [&](size_t, size_t y, size_t) {
         return y < 2 ? y * top : g_random_int_range(0, static_cast<int>(top) + 1);
