@@ -34,7 +34,8 @@ DarkFlat::DarkFlat(const StreamFormat& stream, References references,
     watch_.emplace(input_, references_, calibration_, options);
   check_white_strip();
   if (options.keep_saturated && !stream.line.is_float())
-    terms_.highest_valid = static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
+    terms_.highest_valid =
+        static_cast<uint16_t>(std::ceil(input_.saturation(options.saturation)) - 1);
   describe_output();
   // Alpha keeps these, which take any integer to full scale.
   terms_.dark.assign(stream.line.samples(), static_cast<float>(-stream.line.full_scale()));
@@ -222,7 +223,8 @@ void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
   if (calibration_.nonlinearity.empty())
     correct_dark_flat(terms_, plan_, in, out);
   else
-    with_sample_type(in.format, [&]<typename Sample>(Sample) { correct_nonlinear<Sample>(in, out); });
+    with_sample_type(in.format,
+                     [&]<typename Sample>(Sample) { correct_nonlinear<Sample>(in, out); });
   repair_rows(calibration_.repairs, out);
   if (out.format.pixels != PixelFormat::rgba_float)
     return;
@@ -238,12 +240,13 @@ void DarkFlat::correct_nonlinear(const ConstLines& in, const Lines& out) const {
   for (size_t y = 0; y < in.rows(); ++y) {
     for (size_t i = 0; i < terms_.dark.size(); ++i) {
       const double raw = in.row<Sample>(y)[i];
-      double value =
-          calibration_.nonlinearity.linearised(raw - terms_.dark[i]) * terms_.gain[i] + options_.pedestal;
+      double value = calibration_.nonlinearity.linearised(raw - terms_.dark[i]) * terms_.gain[i] +
+                     options_.pedestal;
       if constexpr (std::is_integral_v<Sample>) {
         const bool is_alpha = i % in.format.channels() == 3;
-        value =
-            raw > terms_.highest_valid || is_alpha ? top : std::clamp(std::nearbyint(value), 0.0, top);
+        value = raw > terms_.highest_valid || is_alpha
+                    ? top
+                    : std::clamp(std::nearbyint(value), 0.0, top);
       }
       out.row<Sample>(y)[i] = static_cast<Sample>(value);
     }

@@ -154,6 +154,11 @@ BufferPtr LineOutput::acquire() {
 BufferPtr LineOutput::borrow() {
   if (state_.format.bytes() < least_loan_bytes || sender_.is_stopping())
     return nullptr;
+  // The allocation query is not worth asking elsewhere: a queue holds it until it has run empty.
+  if (!state_.may_borrow)
+    state_.may_borrow = leads_to_assembler(pad_);
+  if (!*state_.may_borrow)
+    return nullptr;
   update_pool();
   return take_loan(state_.pool.get(), state_.format.bytes());
 }

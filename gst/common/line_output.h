@@ -63,7 +63,10 @@ class LineOutput final : public RowSink {
   // Takes the pool that an answered allocation query offers, or else makes one.
   GstBufferPool* choose_pool(GstQuery* allocation);
   // The next block asks downstream for a pool again.
-  void renew_pool() { state_.pool_format.reset(); }
+  void renew_pool() {
+    state_.pool_format.reset();
+    state_.may_borrow.reset();
+  }
 
   RowLender& lender() { return state_.lender; }
   // Lends the block's next rows upstream, if it has that many. Adding a row recalls them.
@@ -91,6 +94,7 @@ class LineOutput final : public RowSink {
     // Whether the pad's caps are those of `format`, which spares comparing them for each buffer.
     bool caps_current = false;
     PoolPtr pool;
+    std::optional<bool> may_borrow;
     RowLender lender;
     std::optional<std::pair<LineFormat, size_t>> pool_format;
     // For a height of 0.

@@ -149,6 +149,15 @@ bool has_tee_upstream(GstPad* sink_pad) {
   return found;
 }
 
+bool leads_to_assembler(GstPad* src_pad) {
+  bool found = false;
+  walk(src_pad, [&](GstElement* element, GstPad*) {
+    found = is_one_of(element, {"lineassemble"});
+    return !found && (Element::is_ours(element) || is_one_of(element, {"identity", "capsfilter"}));
+  });
+  return found;
+}
+
 std::string find_muxer(GstPad* src_pad) {
   std::string name;
   walk(src_pad, [&](GstElement* element, GstPad* pad) {

@@ -39,6 +39,8 @@ bool has_ours_upstream(GstPad* sink_pad);
 bool has_upstream(GstPad* sink_pad, std::string_view factory);
 // Whether other branches share the source.
 bool has_tee_upstream(GstPad* sink_pad);
+// Whether lineassemble follows, with nothing before it but our filters, identity and caps filters.
+bool leads_to_assembler(GstPad* src_pad);
 // The name of a muxer downstream that stores the frames' size and times once for all; or nothing.
 std::string find_muxer(GstPad* src_pad);
 // Warns of a converter beyond the pad that works on buffers of one row.

@@ -120,6 +120,24 @@ GST_START_TEST(blocks_are_written_in_the_frame) {
 }
 GST_END_TEST
 
+// It would wait there for as long as the queue does.
+GST_START_TEST(work_in_place_sends_no_allocation_query_into_a_queue) {
+  Chain chain(text(in_place, " ! queue name=queue"), "height=4");
+  const ObjectPtr<GstElement> queue(gst_bin_get_by_name(GST_BIN(chain.element()), "queue"));
+  const GstPadProbeCallback count = [](GstPad*, GstPadProbeInfo* info, gpointer queries) {
+    *static_cast<int*>(queries) +=
+        GST_QUERY_TYPE(GST_PAD_PROBE_INFO_QUERY(info)) == GST_QUERY_ALLOCATION;
+    return GST_PAD_PROBE_OK;
+  };
+  int queries = 0;
+  gst_pad_add_probe(GST_PAD(queue->sinkpads->data), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, count,
+                    &queries, nullptr);
+  chain.feed(4, 2);
+  fail_unless(BufferPtr(gst_harness_pull(chain.get())) != nullptr);
+  fail_unless_equals_int(queries, 0);
+}
+GST_END_TEST
+
 GST_START_TEST(a_loss_shifts_the_rows) {
   Chain chain(in_place, "height=4");
   chain.feed(2, 2);
@@ -158,6 +176,7 @@ GST_END_TEST
 
 LINESCAN_SUITE(loans) {
   tcase_add_test(tests, blocks_are_written_in_the_frame);
+  tcase_add_test(tests, work_in_place_sends_no_allocation_query_into_a_queue);
   tcase_add_test(tests, a_loss_shifts_the_rows);
   tcase_add_test(tests, blocks_that_another_keeps_stay_as_they_were);
   tcase_add_test(tests, frames_are_those_made_without_loans);
