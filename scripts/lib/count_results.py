@@ -34,8 +34,9 @@ def main(logs: list[str]) -> int:
                 # A suite that crashed or timed out may not have said so itself.
                 cases["failed"] = max(cases["failed"], 1)
             total += cases or Counter(passed=1)
-    skipped = f", {total['skipped']} skipped" if total["skipped"] else ""
-    print(f"{total['passed']} passed, {total['failed']} failed{skipped}")
+    if total["skipped"]:
+        print(f"{total['skipped']} skipped")
+    print(f"{total['passed']} passed, {total['failed']} failed")
     return 0 if total["passed"] and not total["failed"] else 1
 
 
