@@ -99,89 +99,104 @@ void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFl
   }
 }
 
+// Rows that share each step's terms. Strides are in samples.
+template <typename Sample, size_t Rows>
+struct RowPass {
+  const Sample* from;
+  size_t in_stride;
+  Sample* to;
+  size_t out_stride;
+  float pedestal;
+  uint16_t highest_valid;
+};
+
+template <bool IsShort, typename Access, typename Sample, size_t Rows>
+HWY_INLINE void correct_step(Access access, const RowPass<Sample, Rows>& pass, const float* table,
+                             size_t i) {
+  constexpr int bias = bias_for(sizeof(Sample));
+  const size_t half = hn::Lanes(f32);
+  const auto zero = hn::Zero(u16);
+  const auto dark = std::array{hn::Load(f32, table), hn::Load(f32, table + half)};
+  const auto gain = std::array{hn::Load(f32, table + 2 * half), hn::Load(f32, table + 3 * half)};
+  const auto halves = IsShort ? hn::BitCast(u16, hn::Load(f32, table + 4 * half)) : zero;
+  const auto fraction = std::array{hn::BitCast(f32, hn::InterleaveLower(u16, zero, halves)),
+                                   hn::BitCast(f32, hn::InterleaveUpper(u16, zero, halves))};
+  const auto correct = [&](auto widened, size_t part) LINESCAN_STEP {
+    if (IsShort) {
+      const auto value = hn::MulAdd(hn::BitCast(f32, widened), gain[part], fraction[part]);
+      return hn::BitCast(i32, value) - hn::BitCast(i32, dark[part]);
+    }
+    // The dark comes first: as in * gain + offset, floats would lose a count at a gain of 64.
+    const auto signal = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
+    const auto value = hn::MulAdd(signal, gain[part], hn::Set(f32, pass.pedestal));
+    const auto rounded = hn::Max(value, hn::Zero(f32)) + hn::Set(f32, rounder - bias);
+    return hn::BitCast(i32, rounded) - hn::BitCast(i32, hn::Set(f32, rounder));
+  };
+
+  // All are read first: rows often lie a multiple of 4096 bytes apart, and a load then waits for
+  // the store before it.
+  hn::Vec<Words> raw[Rows];  // on NEON, std::array cannot construct vectors
+  for (size_t y = 0; y < Rows; ++y)
+    raw[y] = load_words(access, pass.from + y * pass.in_stride + i);
+  const auto above = hn::Set(u16, IsShort ? float_word : 0);
+  for (size_t y = 0; y < Rows; ++y) {
+    const auto clipped =
+        hn::ReorderDemote2To(i16, correct(hn::InterleaveLower(u16, raw[y], above), 0),
+                             correct(hn::InterleaveUpper(u16, raw[y], above), 1));
+    auto words = hn::BitCast(u16, clipped) ^ hn::Set(u16, bias);
+    if (!IsShort) {
+      const auto is_valid = hn::SaturatedSub(raw[y], hn::Set(u16, pass.highest_valid)) == zero;
+      words = hn::Max(words, hn::AndNot(hn::VecFromMask(u16, is_valid), hn::Set(u16, Sample(-1))));
+    }
+    store_words(access, words, pass.to + y * pass.out_stride + i);
+  }
+}
+
+template <bool IsShort, typename Sample, size_t Rows>
+HWY_INLINE void correct_group(const RowPass<Sample, Rows>& pass, const float* table, size_t first,
+                              size_t ahead) {
+  if constexpr (Rows == 1) {
+    // For a single row, the terms are five times as much to read as its samples.
+    for (size_t line = 0; line < 5; ++line)
+      __builtin_prefetch(table + (fetched_lines_ahead + line) * cache_line_bytes / sizeof(float));
+    fetch_ahead(pass.from + first);
+  }
+  for (size_t y = 0; Rows > 1 && y < Rows; ++y)
+    __builtin_prefetch(pass.from + y * pass.in_stride + first + ahead);
+  for (size_t y = 0; pass.to != pass.from && y < Rows; ++y)
+    __builtin_prefetch(pass.to + y * pass.out_stride + first + ahead);
+  for (size_t i = 0; i < group_samples; i += hn::Lanes(u16), table += step_floats)
+    correct_step<IsShort>(AllLanes(), pass, table, first + i);
+}
+
 template <typename Sample, size_t Rows>
 void correct_rows(const DarkFlatTerms& terms, const DarkFlatPlan& plan, const ConstLines& in,
                   const Lines& out, size_t first_row) {
-  constexpr int bias = bias_for(sizeof(Sample));
-  const auto pedestal = hn::Set(f32, terms.pedestal);
-  const auto offset = hn::Set(f32, rounder - bias);
-  const auto highest_valid = hn::Set(u16, terms.highest_valid);
-  const size_t in_stride = in.stride / sizeof(Sample);
-  const size_t out_stride = out.stride / sizeof(Sample);
-  Sample* const to = out.row<Sample>(first_row).data();
-  const Sample* const from = in.row<Sample>(first_row).data();
+  const RowPass<Sample, Rows> pass{in.row<Sample>(first_row).data(),
+                                   in.stride / sizeof(Sample),
+                                   out.row<Sample>(first_row).data(),
+                                   out.stride / sizeof(Sample),
+                                   terms.pedestal,
+                                   terms.highest_valid};
   const float* table = plan.steps.data();
-
-  const auto step = [&](auto access, auto is_short, size_t i) LINESCAN_STEP {
-    const size_t half = hn::Lanes(f32);
-    const auto dark = std::array{hn::Load(f32, table), hn::Load(f32, table + half)};
-    const auto gain = std::array{hn::Load(f32, table + 2 * half), hn::Load(f32, table + 3 * half)};
-    const auto halves =
-        is_short ? hn::BitCast(u16, hn::Load(f32, table + 4 * half)) : hn::Zero(u16);
-    const auto fraction = std::array{hn::InterleaveLower(u16, hn::Zero(u16), halves),
-                                     hn::InterleaveUpper(u16, hn::Zero(u16), halves)};
-    const auto above = hn::Set(u16, is_short ? float_word : 0);
-    table += step_floats;
-    const auto correct = [&](auto widened, size_t part) LINESCAN_STEP {
-      if (is_short) {
-        const auto value =
-            hn::MulAdd(hn::BitCast(f32, widened), gain[part], hn::BitCast(f32, fraction[part]));
-        return hn::BitCast(i32, value) - hn::BitCast(i32, dark[part]);
-      }
-      // The dark comes first: as in * gain + offset, floats would lose a count at a gain of 64.
-      const auto signal = hn::ConvertTo(f32, hn::BitCast(i32, widened)) - dark[part];
-      const auto value = hn::Max(hn::MulAdd(signal, gain[part], pedestal), hn::Zero(f32)) + offset;
-      return hn::BitCast(i32, value) - hn::BitCast(i32, hn::Set(f32, rounder));
-    };
-    // All are read first: rows often lie a multiple of 4096 bytes apart, and a load then waits for
-    // the store before it.
-    hn::Vec<Words> raw[Rows];  // on NEON, std::array cannot construct vectors
-    for (size_t y = 0; y < Rows; ++y)
-      raw[y] = load_words(access, from + y * in_stride + i);
-    for (size_t y = 0; y < Rows; ++y) {
-      const auto clipped =
-          hn::ReorderDemote2To(i16, correct(hn::InterleaveLower(u16, raw[y], above), 0),
-                               correct(hn::InterleaveUpper(u16, raw[y], above), 1));
-      auto words = hn::BitCast(u16, clipped) ^ hn::Set(u16, bias);
-      if (!is_short) {
-        const auto is_valid = hn::SaturatedSub(raw[y], highest_valid) == hn::Zero(u16);
-        words =
-            hn::Max(words, hn::AndNot(hn::VecFromMask(u16, is_valid), hn::Set(u16, Sample(-1))));
-      }
-      store_words(access, words, to + y * out_stride + i);
-    }
-  };
-  const auto group = [&](auto is_short, size_t first, size_t ahead) LINESCAN_STEP {
-    if constexpr (Rows == 1) {
-      // For a single row, the terms are five times as much to read as its samples.
-      for (size_t line = 0; line < 5; ++line)
-        __builtin_prefetch(table + (fetched_lines_ahead + line) * cache_line_bytes / sizeof(float));
-      fetch_ahead(from + first);
-    }
-    for (size_t y = 0; Rows > 1 && y < Rows; ++y)
-      __builtin_prefetch(from + y * in_stride + first + ahead);
-    for (size_t y = 0; to != from && y < Rows; ++y)
-      __builtin_prefetch(to + y * out_stride + first + ahead);
-    for (size_t i = 0; i < group_samples; i += hn::Lanes(u16))
-      step(AllLanes(), is_short, first + i);
-  };
   size_t i = 0;
-  const auto groups = [&](std::span<const uint8_t> are_short, size_t ahead) LINESCAN_STEP {
+  const auto correct_groups = [&](std::span<const uint8_t> are_short, size_t ahead) LINESCAN_STEP {
     for (const uint8_t is_short : are_short) {
       if (HWY_LIKELY(is_short))
-        group(std::true_type(), i, ahead);
+        correct_group<true>(pass, table, i, ahead);
       else
-        group(std::false_type(), i, ahead);
+        correct_group<false>(pass, table, i, ahead);
       i += group_samples;
+      table += step_floats * group_samples / hn::Lanes(u16);
     }
   };
   // Near the end of the rows, those of the next pass are fetched.
   const std::span<const uint8_t> all = plan.is_short;
   const size_t last = std::min(all.size(), fetched_lines_ahead);
-  groups(all.first(all.size() - last), fetched_lines_ahead * group_samples);
-  groups(all.last(last), Rows * in_stride - i);
-  for (; i < in.format.samples(); ++i)
-    step(OneLane(), std::false_type(), i);
+  correct_groups(all.first(all.size() - last), fetched_lines_ahead * group_samples);
+  correct_groups(all.last(last), Rows * pass.in_stride - i);
+  for (; i < in.format.samples(); ++i, table += step_floats)
+    correct_step<false>(OneLane(), pass, table, i);
 }
 
 void correct_floats(const DarkFlatTerms& terms, std::span<const float> in, std::span<float> out) {

@@ -39,11 +39,13 @@ inline const std::byte* mixed(const LineFormat& format, std::byte* scratch, cons
 // The same rounding for one sample.
 template <typename Sample>
 Sample rounded_sample(float value) {
-  if constexpr (std::is_floating_point_v<Sample>)
+  if constexpr (std::is_floating_point_v<Sample>) {
     return value;
-  else  // NOLINTNEXTLINE(bugprone-incorrect-roundings): what is negative is clipped anyway.
-    return static_cast<Sample>(
-        std::clamp<int32_t>(static_cast<int32_t>(value + 0.5F), 0, Sample(-1)));
+  } else {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): what is negative is clipped anyway.
+    const auto whole = static_cast<int32_t>(value + 0.5F);
+    return static_cast<Sample>(std::clamp<int32_t>(whole, 0, Sample(-1)));
+  }
 }
 
 // Rounding leaves a weighted sum of float alphas slightly off. Other formats need nothing.
