@@ -33,7 +33,7 @@ void exchange_samples(size_t width, const ColorExchange rows) {
                              hn::CappedTag<Sample, 1>>
         d;
     auto red = hn::Zero(d), green = red, blue = red, alpha = red;
-    const auto fetch = [](const Sample* pixels) LINESCAN_STEP {
+    const auto fetch = [&](const Sample* pixels) LINESCAN_STEP {
       for (size_t i = 0; i < channels * sizeof red / sizeof(Sample); i += 64 / sizeof(Sample))
         __builtin_prefetch(pixels + channels * fetched_pixels_ahead + i);
     };
