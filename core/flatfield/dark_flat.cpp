@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/flatfield/reference_checks.h"
+#include "core/kernels/fir.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -226,12 +227,8 @@ void DarkFlat::correct(const ConstLines& in, const Lines& out) const {
     with_sample_type(in.format,
                      [&]<typename Sample>(Sample) { correct_nonlinear<Sample>(in, out); });
   repair_rows(calibration_.repairs, out);
-  if (out.format.pixels != PixelFormat::rgba_float)
-    return;
-  for (size_t y = 0; y < out.rows(); ++y) {
-    for (size_t x = 0; x < out.format.width; ++x)
-      out.row<float>(y)[4 * x + 3] = static_cast<float>(out.format.full_scale());
-  }
+  for (size_t y = 0; y < out.rows(); ++y)
+    restore_alpha(out.format, out.row(y));
 }
 
 template <typename Sample>

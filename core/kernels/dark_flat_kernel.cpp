@@ -73,6 +73,8 @@ void shorten_step(float* table, float pedestal, int bias) {
 
 // Samples left over take a step each, as one that overlapped would correct them twice in place.
 void plan_dark_flat(const DarkFlatTerms& terms, const LineFormat& format, DarkFlatPlan& plan) {
+  if (format.is_float())
+    return;
   const size_t lanes = hn::Lanes(u16);
   const size_t left_over = format.samples() % group_samples;
   plan.is_short.resize(format.samples() / group_samples);

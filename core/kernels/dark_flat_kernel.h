@@ -21,7 +21,7 @@ struct DarkFlatTerms {
   uint16_t highest_valid = UINT16_MAX;
 };
 
-// The terms, laid out for each step of the loop.
+// The terms, laid out for each step of the loop. Floats need none.
 struct DarkFlatPlan {
   AlignedVector<float> steps;
   // For each group of steps: whether its terms allow the short form, as gains from about 1.1

@@ -48,7 +48,7 @@ Sample rounded_sample(float value) {
   }
 }
 
-// Rounding leaves a weighted sum of float alphas slightly off. Other formats need nothing.
+// Arithmetic leaves float alphas off full scale. Other formats need nothing.
 inline void restore_alpha(const LineFormat& format, std::span<std::byte> row) {
   for (size_t x = 0; format.pixels == PixelFormat::rgba_float && x < row.size() / 16; ++x)
     as_samples<float>(row)[4 * x + 3] = static_cast<float>(format.full_scale());

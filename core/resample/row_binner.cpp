@@ -16,11 +16,10 @@ constexpr size_t exact_float_rows = 256;
 
 RowBinner::RowBinner(const LineFormat& format)
     : format_(format),
-      samples_(format.samples()),
       rows_(format.bytes()),
       zeros_(format.bytes()),
-      sum_(samples_),
-      total_(samples_) {}
+      sum_(format.samples()),
+      total_(format.samples()) {}
 
 void RowBinner::sum_rows() {
   while (!rows_.empty()) {
@@ -34,7 +33,7 @@ void RowBinner::sum_rows() {
       rows_.pop();
     summed_ += count;
     if (summed_ % exact_float_rows == 0) {
-      for (size_t i = 0; i < samples_; ++i)
+      for (size_t i = 0; i < sum_.size(); ++i)
         total_[i] += std::exchange(sum_[i], 0);
     }
   }
@@ -50,7 +49,7 @@ void RowBinner::write_mean(std::byte* out) {
     return;
   }
   sum_rows();
-  for (size_t i = 0; summed_ >= exact_float_rows && i < samples_; ++i)
+  for (size_t i = 0; summed_ >= exact_float_rows && i < sum_.size(); ++i)
     sum_[i] = static_cast<float>(total_[i] + sum_[i]);
   take_sum(format_, out, sum_.data(), static_cast<float>(share));
 }

@@ -42,7 +42,6 @@ class RowBinner {
   void write_mean(std::byte* out);
 
   LineFormat format_;
-  size_t samples_;
   // A few rows are mixed in one pass. More go into `sum_`, and from there into `total_` before a
   // float would lose counts.
   RowQueue<NoLabel> rows_;

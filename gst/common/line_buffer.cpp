@@ -42,8 +42,8 @@ GstMemory* sole_memory_of(GstBuffer* buffer, GstMapFlags access) {
                                                         : nullptr;
 }
 
-// The fields are copied one by one. A record built
-// aside and then copied whole would stall the processor at each row.
+// The fields are copied one by one. A record built aside and then copied whole would stall the
+// processor at each row.
 void copy_record(const GstLineScanRecord& from, LineRecord& to) {
   to.line_number = from.line_number;
   to.device_time_ns = from.device_time;
