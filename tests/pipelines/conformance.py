@@ -37,7 +37,8 @@ def neighbours(block):
     """Each with what it does to one buffer."""
     return {
         "tee name=t t. ! queue ! fakesink t. ! queue": lambda rows: rows,
-        "queue leaky=downstream": lambda rows: rows,
+        # It must have room for the whole stream, or what it drops depends on the threads' luck.
+        "queue leaky=downstream max-size-time=0": lambda rows: rows,
         "videoflip video-direction=vert": np.flipud,
         "videoflip video-direction=horiz": np.fliplr,
         "videocrop left=8": lambda rows: rows[:, 8:],
