@@ -124,10 +124,11 @@ void add_timing_properties(ScanProperties& properties) {
 }
 
 void add_scene_properties(ScanProperties& properties) {
-  properties.add({"sim-scene", "Scene",
-                  "chart, dark, white, spectrum, line-pairs, flashes, objects, or a picture's path",
-                  Mutable::playing},
-                 SETTING(options.sim.conditions.scene));
+  properties.add(
+      {"sim-scene", "Scene",
+       "chart, dark, white, target, spectrum, line-pairs, flashes, objects, or a picture's path",
+       Mutable::playing},
+      SETTING(options.sim.conditions.scene));
   properties.add({"sim-passes", "Passes",
                   "Times that the chart or a picture passes before EOS (0: a picture once, the "
                   "chart for ever)"},
@@ -140,6 +141,17 @@ void add_scene_properties(ScanProperties& properties) {
   properties.add(
       {"sim-shading", "Shading", "How much less light the line's ends get, as a fraction"},
       SETTING(options.sim.shading), 0, 1);
+  properties.add({"sim-srgb", "sRGB scene", "Decode a picture from sRGB, as a photograph needs"},
+                 SETTING(options.sim.is_srgb));
+  properties.add(
+      {"sim-fit-region", "Fit region",
+       "Put the whole scene on the region of offset-x and width, not on the whole sensor"},
+      SETTING(options.sim.fits_region));
+  properties.add({"sim-blur", "Blur", "The lens's blur: a Gaussian's standard deviation in pixels"},
+                 SETTING(options.sim.blur), 0, 16);
+  properties.add({"sim-color-filters", "Color filters",
+                  "KLI-8023: overlapping filters, whose colors need a profile"},
+                 SETTING(options.sim.color_filters));
   properties.add({"sim-line-pair-period", "Line-pair period",
                   "Pixels from one white bar to the next in the scene line-pairs"},
                  SETTING(options.sim.line_pair_period), 0.1, max_width);
@@ -247,6 +259,7 @@ std::vector<Scope> scopes_of(const ScanSettings& settings, const StreamFormat& s
       {"sim-buffer-lines", "is-live=true", is_live},
       {"sim-clock-error", "is-live=true", is_live},
       {"exposure-time-", "a colour sensor; a grey one has exposure-time", stream.line.is_colour()},
+      {"sim-color-filters", "a colour sensor", stream.line.is_colour()},
       {"dies", "a sensor of several dies", description.get(field::die_width).has_value()},
       {"anti-blooming", "sensor=ccd181", kind != "sts" && kind != "genicam"},
       {"encoder-pitch", "a device with an encoder input",

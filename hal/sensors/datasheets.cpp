@@ -55,6 +55,8 @@ Sensor kli_8023() {
       .cell_layout = "blank:4,dark:16,active,test:14,blank:2",  // assumed
       .colours = 3,
       .row_spacing_um = 108,
+      .filter_peaks_nm = {650, 540, 460},
+      .filter_width_nm = 60,
       .min_pixel_rate_hz = 10e3,  // assumed
       .test_pixel_rate_hz = 1e6,
       .max_pixel_rate_hz = 6e6,

@@ -2,6 +2,7 @@
 // A sensor as data: its geometry, its clocks, its typical response and its datasheet's limits.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -92,6 +93,9 @@ struct Sensor {
   std::string cell_layout = "active";  // see cell_layout.h
   size_t colours = 1;
   double row_spacing_um = 0;
+  // The color filters of red, green and blue, and their full width at half the peak.
+  std::array<double, 3> filter_peaks_nm{};
+  double filter_width_nm = 0;
   size_t taps = 1;
   double die_gap_um = 0;
 

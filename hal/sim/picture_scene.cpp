@@ -36,16 +36,22 @@ std::unique_ptr<PictureReader> open_scene(const std::string& path) {
   } catch (const Error& error) {
     if (error.kind() != Error::Kind::not_found)
       throw;
-    throw Error(error.kind(), text("There is no scene or picture file \"", path, "\"."),
-                "Set sim-scene to chart, dark, white, spectrum, line-pairs, flashes, objects, or "
-                "the path of a TIFF, PNG, BMP, JPEG or PNM file.");
+    throw Error(
+        error.kind(), text("There is no scene or picture file \"", path, "\"."),
+        "Set sim-scene to chart, dark, white, target, spectrum, line-pairs, flashes, objects, or "
+        "the path of a TIFF, PNG, BMP, JPEG or PNM file.");
   }
+}
+
+// IEC 61966-2-1.
+float decoded(float value) {
+  return value <= 0.04045F ? value / 12.92F : std::pow((value + 0.055F) / 1.055F, 2.4F);
 }
 
 class PictureScene : public Scene {
  public:
   PictureScene(const Settings& settings, const PixelRow& row)
-      : row_(row), passes_(std::max(settings.passes, 1U)) {
+      : row_(row), passes_(std::max(settings.passes, 1U)), is_srgb_(settings.is_srgb) {
     load(settings.conditions.scene);
     const double scale = static_cast<double>(width_) / row.width();
     length_ = std::max(std::round(static_cast<double>(height_) / scale), 1.0);
@@ -121,12 +127,19 @@ class PictureScene : public Scene {
   void append(const LineFormat& format, double white, std::span<const Sample> samples) {
     const auto scale = static_cast<float>(UINT16_MAX / white);
     const size_t step = format.is_colour() ? 1 : 0;
-    for (size_t colour = 0; colour < row_.colours; ++colour) {
-      for (size_t at = 0; at < samples.size(); at += format.channels()) {
-        const Colour seen{float(samples[at]), float(samples[at + step]),
-                          float(samples[at + 2 * step])};
-        const float level = scale * (row_.colours > 1 ? seen.at(colour) : luminance(seen));
-        samples_.push_back(level > 0 ? uint16_t(std::min(level + 0.5F, float{UINT16_MAX})) : 0);
+    const size_t start = samples_.size();
+    samples_.resize(start + width_ * row_.colours);
+    for (size_t x = 0; x < width_; ++x) {
+      Colour scene{};
+      for (size_t colour = 0; colour < scene.size(); ++colour) {
+        const auto sample = static_cast<float>(samples[x * format.channels() + colour * step]);
+        scene[colour] =
+            is_srgb_ ? static_cast<float>(white) * decoded(sample / static_cast<float>(white))
+                     : sample;
+      }
+      for (size_t colour = 0; colour < row_.colours; ++colour) {
+        const float level = scale * row_.seen(scene, colour);
+        samples_[start + colour * width_ + x] = uint16_t(std::min(level + 0.5F, float{UINT16_MAX}));
       }
     }
   }
@@ -149,6 +162,7 @@ class PictureScene : public Scene {
 
   PixelRow row_;
   unsigned passes_;
+  bool is_srgb_;
   size_t width_ = 0;
   size_t height_ = 0;
   double length_ = 0;

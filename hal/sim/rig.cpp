@@ -22,9 +22,21 @@ double usual_exposure_us(const ReadoutPlan& plan) {
                                        : automatic_us;
 }
 
-PixelRow pixel_row_of(const ReadoutPlan& plan) {
-  return {plan.layout.active.count, plan.resolution.pixels,
-          plan.sensor.die_gap_um / plan.pixel_pitch_um(), plan.sensor.colours};
+// The active pixels that the lens puts the scene on.
+CellRun lit_pixels(const ReadoutPlan& plan, const Settings& settings) {
+  if (!settings.fits_region || plan.request.overscan)
+    return {0, plan.layout.active.count};
+  return {plan.region.first - plan.layout.active.first, plan.region.count};
+}
+
+PixelRow pixel_row_of(const ReadoutPlan& plan, const Settings& settings) {
+  const CellRun lit = lit_pixels(plan, settings);
+  return {.pixels = lit.count,
+          .die_pixels = plan.resolution.pixels,
+          .gap = plan.sensor.die_gap_um / plan.pixel_pitch_um(),
+          .colours = plan.sensor.colours,
+          .skipped = lit.first % plan.resolution.pixels,
+          .response = response_of(plan.sensor, settings.color_filters)};
 }
 
 // A parabola with a mean of 1.
@@ -43,12 +55,14 @@ Rig::Rig(ReadoutPlan plan, const Settings& settings, WarningHandler warn)
     : plan_(std::move(plan)),
       settings_(settings),
       warn_(std::move(warn)),
-      pixel_row_(pixel_row_of(plan_)),
+      pixel_row_(pixel_row_of(plan_, settings)),
+      first_lit_(lit_pixels(plan_, settings).first),
+      lens_(settings.blur),
       belt_(plan_, settings),
       usual_exposure_us_(usual_exposure_us(plan_)),
       row_spacing_(plan_.sensor.row_spacing_um / plan_.pixel_pitch_um()),
       shading_(shading_of(pixel_row_, settings.shading)),
-      light_(pixel_row_.colours, std::vector<float>(pixel_row_.pixels)),
+      light_(pixel_row_.colours, std::vector<float>(plan_.layout.active.count)),
       later_light_(pixel_row_.pixels),
       noise_(plan_.layout.cells),
       planes_(plan_.samples()) {
@@ -132,11 +146,11 @@ void Rig::sample_scene(uint64_t exposure) {
                           : (belt_.runs_backwards() ? -1 : 1) * belt_.advance() *
                                 plan_.readout_us() / plan_.timing.period_us;
   for (size_t colour = 0; colour < light_.size(); ++colour) {
-    const std::span<float> light = light_[colour];
+    const std::span<float> light = std::span(light_[colour]).subspan(first_lit_, pixel_row_.pixels);
     const double top = row_position(exposure, static_cast<double>(colour)) - 0.5 - roll / 2;
-    scene_->sample({top, top + 1, colour, exposure}, light);
+    lens_.image(*scene_, {top, top + 1, colour, exposure}, light);
     if (roll != 0) {
-      scene_->sample({top + roll, top + roll + 1, colour, exposure}, later_light_);
+      lens_.image(*scene_, {top + roll, top + roll + 1, colour, exposure}, later_light_);
       const auto pixels = static_cast<int>(light.size());
       const float step = 1 / static_cast<float>(pixels);
       for (int pixel = 0; pixel < pixels; ++pixel)

@@ -10,6 +10,7 @@
 
 #include "hal/sim/belt.h"
 #include "hal/sim/chip.h"
+#include "hal/sim/optics.h"
 #include "hal/sim/random.h"
 #include "hal/sim/scene.h"
 
@@ -49,6 +50,8 @@ class Rig {
   Settings settings_;
   WarningHandler warn_;
   PixelRow pixel_row_;
+  size_t first_lit_;
+  Lens lens_;
   Belt belt_;
   double usual_exposure_us_;
   double row_spacing_;

@@ -97,6 +97,8 @@ std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row)
   const std::string& name = settings.conditions.scene;
   if (name == "chart" || name.empty())
     return make_chart(settings, row);
+  if (name == "target")
+    return make_target(row);
   if (name == "dark" || name == "white")
     return std::make_unique<StaticScene>(std::vector<float>(row.pixels, name == "white" ? 1 : 0));
   if (name == "line-pairs")

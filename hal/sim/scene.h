@@ -13,15 +13,26 @@
 
 namespace linescan::sim {
 
-// Where the active pixels lie across the belt.
+// Linear reflectance, in sRGB's primaries: red, green, blue.
+using Colour = std::array<float, 3>;
+
+// Where the lit pixels lie across the belt, and which light they answer to.
 struct PixelRow {
   size_t pixels = 0;
   size_t die_pixels = 0;
   double gap = 0;
   size_t colours = 1;
+  // The pixels of the first die that lie before the first one here.
+  size_t skipped = 0;
+  // For each of the sensor's colors, the weights of the scene's.
+  std::array<Colour, 3> response{};
 
+  float seen(const Colour& scene, size_t colour) const {
+    const Colour& weights = response.at(colour);
+    return std::max(0.0F, weights[0] * scene[0] + weights[1] * scene[1] + weights[2] * scene[2]);
+  }
   double left_of(size_t pixel) const {
-    const size_t joints = pixel / die_pixels;
+    const size_t joints = (skipped + pixel) / die_pixels;
     return static_cast<double>(pixel) + static_cast<double>(joints) * gap;
   }
   double width() const { return left_of(pixels - 1) + 1; }
@@ -29,8 +40,9 @@ struct PixelRow {
   double pixels_before(double x) const {
     if (gap != 0) {
       const auto die_width = static_cast<double>(die_pixels);
-      const double die = std::floor(x / (die_width + gap));
-      x = die * die_width + std::min(x - die * (die_width + gap), die_width);
+      const auto before = static_cast<double>(skipped);
+      const double die = std::floor((before + x) / (die_width + gap));
+      x = die * die_width + std::min(before + x - die * (die_width + gap), die_width) - before;
     }
     return std::clamp(x, 0.0, static_cast<double>(pixels));
   }
@@ -43,14 +55,6 @@ struct View {
   size_t colour = 0;
   uint64_t exposure = 0;
 };
-
-// Linear reflectance: red, green, blue.
-using Colour = std::array<float, 3>;
-
-// As a grey sensor sees it, by the weights of ITU-R BT.709.
-constexpr float luminance(const Colour& colour) {
-  return 0.2126F * colour[0] + 0.7152F * colour[1] + 0.0722F * colour[2];
-}
 
 // A convex shape.
 struct Shape {
@@ -87,6 +91,7 @@ class Scene {
 std::unique_ptr<Scene> make_scene(const Settings& settings, const PixelRow& row);
 
 std::unique_ptr<Scene> make_chart(const Settings& settings, const PixelRow& row);
+std::unique_ptr<Scene> make_target(const PixelRow& row);
 std::unique_ptr<Scene> make_objects(const Settings& settings, const PixelRow& row);
 std::unique_ptr<Scene> make_picture_scene(const Settings& settings, const PixelRow& row);
 

@@ -14,7 +14,7 @@ inline constexpr double max_temperature_c = 150;
 
 // What may change while lines are being made.
 struct Conditions {
-  // chart, dark, white, spectrum, line-pairs, flashes, objects, or a picture's path.
+  // chart, dark, white, target, spectrum, line-pairs, flashes, objects, or a picture's path.
   std::string scene = "chart";
   double light = 1;
   double temperature_c = 25;
@@ -27,6 +27,13 @@ struct Settings {
   double temperature_drift_c_per_s = 0;
   // How much darker the line's ends are than its middle.
   double shading = 0.2;
+  // Whether the lens puts the whole scene on the region that is read, and not on the whole sensor.
+  bool fits_region = false;
+  // The standard deviation of the lens's blur, in pixels.
+  double blur = 0;
+  bool color_filters = false;
+  // Whether a picture's values are sRGB, and not linear.
+  bool is_srgb = false;
 
   // Times that the chart or a picture passes. With 0, a picture passes once and the chart for ever.
   unsigned passes = 0;

@@ -38,7 +38,7 @@ void paint(const Shape& shape, const PixelRow& row, const View& view, std::span<
   if (height <= 0)
     return;
   const auto weight = static_cast<float>(height / (view.bottom - view.top));
-  const float level = row.colours > 1 ? shape.colour.at(view.colour) : luminance(shape.colour);
+  const float level = row.seen(shape.colour, view.colour);
 
   std::array<Chord, slices> all_chords{};
   const auto chords = std::span(all_chords).first(shape.kind == Shape::Kind::box ? 1 : slices);

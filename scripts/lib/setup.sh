@@ -8,7 +8,7 @@ python=$(command -v /usr/bin/python3 || echo python3)
 
 build_packages=(g++ meson ninja-build pkg-config libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev liborc-0.4-dev liborc-0.4-dev-bin libtiff-dev libpng-dev
-  libhwy-dev libjpeg-dev libexif-dev libgdk-pixbuf-2.0-dev
+  libhwy-dev libjpeg-dev libexif-dev libgdk-pixbuf-2.0-dev liblcms2-dev
   zlib1g-dev libcairo2-dev libusb-1.0-0-dev libaravis-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base fonts-dejavu-core)
 emulator_packages=(libumockdev-dev umockdev aravis-tools iproute2)
@@ -16,7 +16,7 @@ test_packages=("${emulator_packages[@]}" gobject-introspection libgirepository1.
   gir1.2-gst-plugins-base-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-bad gstreamer1.0-libav
   gstreamer1.0-plugins-base-apps libtiff-tools python3-gi python3-gst-1.0 python3-numpy python3-pil
   python3-png python3-pytest python3-scipy python3-skimage python3-tifffile python3-usb
-  make strace time verilator)
+  argyll liblcms2-utils make strace time verilator)
 benchmark_packages=(libopencv-core-dev libopencv-imgcodecs-dev libopencv-imgproc-dev)
 lint_packages=(clang-format clang-tidy flake8 git libclang-rt-dev mypy shellcheck)
 
