@@ -3,6 +3,7 @@
 // that do not belong together, and another order would mend that. One that only copies is silent.
 #pragma once
 
+#include "core/color/profile.h"
 #include "core/host.h"
 #include "core/stream_info.h"
 #include "core/text.h"
@@ -17,11 +18,11 @@ inline void warn_of_order(Host& host, std::string_view harm, std::string_view fi
 
 // For an element that averages or interpolates, which is right only in linear values.
 inline void check_linear(Host& host, const StreamInfo& input, std::string_view element) {
-  if (input.has(Correction::levels)) {
+  if (const char* const mapper = input.tone_mapper(); mapper && input.profile() != linear_profile) {
     warn_of_order(host,
-                  "The lines have been through linelevels, so mixing their clipped, gamma-encoded "
-                  "values gives false levels.",
-                  element, "linelevels");
+                  text("The lines have been through ", mapper,
+                       ", so mixing their clipped, gamma-encoded values gives false levels."),
+                  element, mapper);
   }
 }
 

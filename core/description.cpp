@@ -90,7 +90,7 @@ std::string_view name_of(Mode mode) {
 
 std::string_view name_of(Correction correction) {
   constexpr std::array names{"mean",     "ramp",      "dark",    "linearised", "flat",
-                             "stitched", "resampled", "aligned", "levels"};
+                             "stitched", "resampled", "aligned", "levels",     "color"};
   return names.at(static_cast<size_t>(correction));
 }
 
@@ -131,6 +131,12 @@ void Description::set_value(std::string_view name, Value value) {
 
 void Description::erase_value(std::string_view name) {
   std::erase_if(entries_, [&](const Entry& entry) { return entry.first == name; });
+}
+
+bool Description::is_foreign() const {
+  return std::ranges::all_of(entries_, [](const Entry& entry) {
+    return entry.first == field::dpi.name || entry.first == field::profile.name;
+  });
 }
 
 bool Description::has_correction(Correction correction) const {

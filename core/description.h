@@ -21,6 +21,8 @@ struct Field {
   std::string_view name;
 };
 
+inline constexpr double um_per_inch = 25400;
+
 // Lengths are micrometres in the sensor's plane; levels are counts as they appear in the stream.
 namespace field {
 inline constexpr Field<std::string> sensor{"sensor"};
@@ -34,6 +36,10 @@ inline constexpr Field<int> adc_bits{"adc-bits"};
 inline constexpr Field<double> saturation{"saturation"};
 // The level of white, where that is not the top of the word: 4095 for 12 bits at its bottom.
 inline constexpr Field<double> full_scale{"full-scale"};
+// The share of full scale at which flat-field correction put the flat, as the stream started.
+inline constexpr Field<double> flat_level{"flat-level"};
+// The color space of the pixels: see core/color/profile.h.
+inline constexpr Field<std::string> profile{"profile"};
 // Microseconds at the start of the stream: one value, or one a colour.
 inline constexpr Field<Numbers> exposure_time{"exposure-time"};
 // Lines that each exposure gives.
@@ -41,7 +47,9 @@ inline constexpr Field<int> reads{"reads"};
 inline constexpr Field<double> pixel_pitch{"pixel-pitch"};
 // Travel from one exposure to the next; negative when the scene moves backwards.
 inline constexpr Field<double> line_advance{"line-advance"};
-// The pixels an inch, across and along, that a picture file states. They say nothing of a sensor.
+// The size of the image on the sensor, divided by that of the object.
+inline constexpr Field<double> magnification{"magnification"};
+// The object's pixels an inch, across and along, where the sensor's pitch is unknown.
 inline constexpr Field<Numbers> dpi{"dpi"};
 // Travel for one encoder count.
 inline constexpr Field<double> encoder_pitch{"encoder-pitch"};
@@ -78,7 +86,18 @@ inline constexpr Field<std::string> corrections{"corrections"};
 
 // The values of field::mode and field::corrections that this version knows.
 enum class Mode { standard, dpr, ndro, adaptive, ramp, extended };
-enum class Correction { mean, ramp, dark, linearised, flat, stitched, resampled, aligned, levels };
+enum class Correction {
+  mean,
+  ramp,
+  dark,
+  linearised,
+  flat,
+  stitched,
+  resampled,
+  aligned,
+  levels,
+  color
+};
 std::string_view name_of(Mode mode);
 std::string_view name_of(Correction correction);
 
@@ -111,7 +130,7 @@ class Description {
   const std::vector<Entry>& entries() const { return entries_; }
   bool empty() const { return entries_.empty(); }
   // Whether it tells nothing of how the lines were made, as with other programs' pictures.
-  bool is_foreign() const { return entries_.size() == (get(field::dpi) ? 1 : 0); }
+  bool is_foreign() const;
   bool operator==(const Description&) const = default;
 
   // One `linescan-name=value` a line, in ASCII, with the width that the description fits.

@@ -1,11 +1,11 @@
 core_sources = files('clock_follower.cpp', 'description.cpp', 'display_clock.cpp', 'host.cpp',
-  'lines.cpp', 'nonlinearity.cpp', 'start_time.cpp', 'stream_info.cpp', 'text.cpp')
+  'lines.cpp', 'nonlinearity.cpp', 'record.cpp', 'start_time.cpp', 'stream_info.cpp', 'text.cpp')
 # Pixel loops: plain ones, which need -O3 to vectorise, ORC programs, and those on Highway.
 kernel_sources = []
 orc_sources = []
 highway_sources = []
-foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align', 'framing',
-                'view', 'files', 'lscan', 'import']
+foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align',
+                'color', 'framing', 'view', 'files', 'lscan', 'import']
   subdir(part)
 endforeach
 

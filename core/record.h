@@ -17,6 +17,7 @@ struct LineRecord {
   static constexpr uint32_t filled = 1U << 0;     // stands in for a lost line
   static constexpr uint32_t padding = 1U << 1;    // black, and only there to complete a block
   static constexpr uint32_t saturated = 1U << 2;  // at least one pixel is
+  static constexpr uint32_t concealed = 1U << 3;  // interpolated, in place of a lost line
   // Bits of `inputs`.
   static constexpr uint32_t line_trigger_input = 1U << 0;
   static constexpr uint32_t gate_input = 1U << 1;
@@ -42,6 +43,12 @@ struct LineRecord {
 
   bool is_padding() const { return flags & padding; }
   bool is_filled() const { return flags & filled; }
+  // Whether the pixels are all a sensor's own.
+  bool is_measured() const { return !(flags & (filled | padding | concealed)); }
 };
+
+// For the line that was lost `step` of `steps` after `before`: its number, times and position.
+LineRecord lost_record(const LineRecord& before, const LineRecord& after, uint64_t step,
+                       uint64_t steps);
 
 }  // namespace linescan

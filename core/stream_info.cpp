@@ -4,6 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/color/profile.h"
+#include "core/error.h"
+
 namespace linescan {
 
 StreamInfo::StreamInfo(const StreamFormat& format) : StreamFormat(format), active_end(line.width) {
@@ -66,6 +69,18 @@ double StreamInfo::full_scale() const {
   return level >= 1 && level < line.full_scale() ? level : line.full_scale();
 }
 
+std::string StreamInfo::profile() const {
+  return description.get(field::profile).value_or(has(Correction::levels) ? srgb_profile : "");
+}
+
+// A stream that does not give its advance is taken to have square pixels.
+double StreamInfo::row_delay() const {
+  const double advance_um = description.get(field::line_advance).value_or(pixel_pitch_um);
+  if (advance_um == 0 || has(Correction::aligned))
+    return 0;
+  return description.get(field::row_spacing).value_or(0) / advance_um;
+}
+
 BlackLevels StreamInfo::black_of(const ConstLines& lines, size_t row) const {
   BlackLevels levels = lines.records[row].black_level;
   if (optical_black.empty() || !std::isnan(levels[0]))
@@ -114,6 +129,23 @@ Description mirrored_description(const StreamInfo& stream) {
   if (stream.die_width > 0 && (2 * stream.offset + stream.active_width()) % stream.die_width != 0)
     mirrored.erase(field::die_width, field::die_gap);
   return mirrored;
+}
+
+void describe_scale(Description& description, double magnification, double dpi) {
+  const double pitch_um = description.get(field::pixel_pitch).value_or(0);
+  if (magnification > 0 && dpi > 0) {
+    throw Error(Error::Kind::settings, "Both magnification and dpi give the object's size.",
+                "Set only one of them.");
+  }
+  if (magnification > 0 && pitch_um <= 0) {
+    throw Error(Error::Kind::settings,
+                "The magnification gives no size, as the sensor's pixel pitch is unknown.",
+                "Set dpi instead.");
+  }
+  if (magnification > 0 || (dpi > 0 && pitch_um > 0))
+    description.set(field::magnification, dpi > 0 ? dpi * pitch_um / um_per_inch : magnification);
+  else if (dpi > 0)
+    description.set(field::dpi, {dpi, dpi});
 }
 
 }  // namespace linescan

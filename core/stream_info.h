@@ -55,6 +55,16 @@ struct StreamInfo : StreamFormat {
   // The level of white: the description's, or else the top of the word.
   double full_scale() const;
 
+  // As core/color/profile.h names it; empty if the stream has none, and so is linear.
+  std::string profile() const;
+  // The element of ours that has changed the levels for the eye, or null.
+  const char* tone_mapper() const {
+    return has(Correction::color) ? "linecolor" : has(Correction::levels) ? "linelevels" : nullptr;
+  }
+
+  // Exposures by which each color row sees the scene later than the one before; 0 once aligned.
+  double row_delay() const;
+
   size_t active_width() const { return active_end - active_begin; }
   bool is_active(size_t x) const { return x >= active_begin && x < active_end; }
   // Of an active column.
@@ -69,5 +79,8 @@ struct StreamInfo : StreamFormat {
 
 // The description of the same lines, read from right to left.
 Description mirrored_description(const StreamInfo& stream);
+
+// Notes the object's scale, which a user gives by one of the two properties; 0 stands for unset.
+void describe_scale(Description& description, double magnification, double dpi);
 
 }  // namespace linescan

@@ -35,15 +35,6 @@ std::array<size_t, 3> colours_in(RowOrder order, const Description& description)
   return {names[0].find(name[0]), names[0].find(name[1]), names[0].find(name[2])};
 }
 
-// A stream that does not give its advance is taken to have square pixels.
-double exposures_between_rows(const Description& description) {
-  const double advance = description.get(field::line_advance)
-                             .value_or(description.get(field::pixel_pitch).value_or(0));
-  if (advance == 0 || description.has_correction(Correction::aligned))
-    return 0;
-  return description.get(field::row_spacing).value_or(0) / advance;
-}
-
 class RgbAligner : public Stage {
  public:
   RgbAligner(const StreamFormat& input, AlignSettings& settings, const StageLinks& links);
@@ -119,8 +110,7 @@ StageSetup RgbAligner::configure(const BlockFormat& input) {
     has_estimate_ = false;
   }
   awaits_estimate_ = awaits_estimate_ && estimator_;
-  set_delay(
-      settings_.delay_lines.value_or(exposures_between_rows(input_.description) * input_.reads));
+  set_delay(settings_.delay_lines.value_or(input_.row_delay() * input_.reads));
   plan_parallax(settings_.parallax_pixels);
   // A delay that passes through 0 in mid-stream must not change the description.
   if (delay_lines_ == 0 && !estimator_ && shifts_[0].empty() && !has_rows_)

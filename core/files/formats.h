@@ -33,11 +33,14 @@ struct PictureInfo {
   unsigned orientation = 1;
   // Across and along; empty if unknown.
   Numbers dpi;
+  // As the description holds it; empty if the file has none.
+  std::string profile;
   // The highest level that the file can hold, if that is below the top of the word; otherwise 0.
   double full_scale = 0;
 
   // Takes the pixels in a unit of that length. A value of 0 stands for unknown.
   void set_resolution(double across, double along, double unit_um);
+  void set_profile(const InputFile& file, const void* icc, size_t bytes);
   // `cause` continues a sentence that begins with the file's name.
   void warn(const InputFile& file, std::string_view cause);
 };

@@ -3,6 +3,7 @@
 #include <array>
 #include <csetjmp>
 #include <cstdio>
+#include <cstdlib>
 #include <optional>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include <jerror.h>
 // clang-format on
 
+#include "core/color/profile.h"
 #include "core/files/exif.h"
 #include "core/files/formats.h"
 
@@ -32,7 +34,7 @@ class JpegStream {
       jpeg_.src = &source_;
       jpeg_.mem->max_memory_to_use = max_reader_bytes;
       jpeg_save_markers(&jpeg_, JPEG_APP0 + 1, UINT16_MAX);
-      jpeg_save_markers(&jpeg_, JPEG_APP0 + 2, 4);
+      jpeg_save_markers(&jpeg_, JPEG_APP0 + 2, UINT16_MAX);
       jpeg_read_header(&jpeg_, TRUE);
     });
     if (jpeg_.out_color_space != JCS_GRAYSCALE && jpeg_.out_color_space != JCS_RGB)
@@ -46,6 +48,17 @@ class JpegStream {
   JpegStream& operator=(const JpegStream&) = delete;
 
   const jpeg_decompress_struct& header() const { return jpeg_; }
+
+  // A JPEG without a profile is sRGB, as Exif has it.
+  void read_profile(PictureInfo& info) {
+    JOCTET* icc = nullptr;
+    unsigned bytes = 0;
+    call([&] { jpeg_read_icc_profile(&jpeg_, &icc, &bytes); });
+    const std::unique_ptr<JOCTET, void (*)(void*)> owner(icc, std::free);
+    info.profile = srgb_profile;
+    if (icc)
+      info.set_profile(input_.file, icc, bytes);
+  }
 
   void read_row(std::byte* row) {
     auto* samples = reinterpret_cast<JSAMPROW>(row);
@@ -90,11 +103,12 @@ class JpegStream {
     std::longjmp(self.exit_, 1);
   }
 
-  // Of damage, libjpeg only warns, and makes up pixels. These two warnings are about slips in a
+  // Of damage, libjpeg only warns, and makes up pixels. These warnings are about slips in a
   // header that do not affect the samples.
   static void on_message(j_common_ptr jpeg, int level) {
     const int code = jpeg->err->msg_code;
-    if (level < 0 && code != JWRN_JFIF_MAJOR && code != JWRN_NOT_SEQUENTIAL)
+    if (level < 0 && code != JWRN_JFIF_MAJOR && code != JWRN_NOT_SEQUENTIAL &&
+        code != JWRN_BOGUS_ICC)
       on_error(jpeg);
   }
 
@@ -135,6 +149,7 @@ class JpegReader : public RowReader {
     info_.type = "JPEG";
     info_.format.line = {pixel_format(header.output_components == 3, 1), header.output_width};
     info_.height = header.output_height;
+    stream_->read_profile(info_);
     if (header.density_unit == 1 || header.density_unit == 2) {
       info_.set_resolution(header.X_density, header.Y_density,
                            header.density_unit == 1 ? um_per_inch : um_per_cm);

@@ -62,6 +62,8 @@ class PictureWriter {
   virtual void flush() {}
   // Completes the file. The destructor does so too, but cannot report a failure.
   virtual void close() = 0;
+  // As write() and close(), for lines that are the whole picture.
+  virtual void write_whole(const ConstLines& lines) = 0;
 };
 
 // For TIFF. PNG is always compressed, and CSV never.

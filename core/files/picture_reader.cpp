@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/color/profile.h"
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/files/upright.h"
@@ -42,12 +43,16 @@ std::unique_ptr<RowReader> make_reader(InputFile& file, const TableOptions& opti
 StreamFormat described_format(const PictureInfo& info) {
   StreamFormat format = info.format;
   Description& description = format.description;
+  description.erase(turned_field);
   if (info.full_scale > 0) {
     description.set(field::full_scale, info.full_scale);
     description.set(field::saturation, info.full_scale);
   }
   if (!info.dpi.empty() && !description.get(field::pixel_pitch))
     description.set(field::dpi, info.dpi);
+  // An editor may have tagged one of our linear recordings with its own default.
+  if (!info.profile.empty() && (description.is_foreign() || !StreamInfo(format).profile().empty()))
+    description.set(field::profile, info.profile);
   return format;
 }
 
@@ -128,6 +133,14 @@ void PictureInfo::set_resolution(double across, double along, double unit_um) {
         unit_um == um_per_metre && std::round(std::round(exact) * unit_um / um_per_inch) == count;
     dpi.push_back(is_rounded ? std::round(exact) : exact);
   }
+}
+
+void PictureInfo::set_profile(const InputFile& file, const void* icc, size_t bytes) {
+  const std::string_view content(static_cast<const char*>(icc), bytes);
+  if (const std::string fault = icc_fault(content); fault.empty())
+    profile = profile_of(content);
+  else
+    warn(file, text("has a color profile that ", fault, ", so that is ignored."));
 }
 
 void PictureInfo::warn(const InputFile& file, std::string_view cause) {

@@ -8,6 +8,7 @@
 
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
+#include "core/files/upright.h"
 #include "core/log.h"
 #include "core/text.h"
 
@@ -23,6 +24,52 @@ std::string extension_of(const std::string& path) {
   throw Error(Error::Kind::settings,
               text("The extension of \"", path, "\" names no format that can be written."),
               "End the name with .tif, .tiff, .png or .csv.");
+}
+
+// Has write(draft) make a file beside `path`, and then gives it that name. A symbolic link stays
+// one.
+template <typename Write>
+void replace_file(const std::string& path, Write&& write) {
+  namespace fs = std::filesystem;
+  std::error_code failure;
+  const fs::file_status earlier = fs::status(path, failure);
+  const std::string target = fs::exists(earlier) ? fs::canonical(path, failure).string() : path;
+  const std::string draft = text(target, '.', hex(g_random_int(), 8), extension_of(path));
+  try {
+    write(draft);
+    if (fs::exists(earlier))
+      fs::permissions(draft, earlier.permissions(), failure);
+    fs::rename(draft, target, failure);
+    if (failure) {
+      throw Error(Error::Kind::write,
+                  text("Cannot replace \"", path, "\": ", failure.message(), "."),
+                  "Give the output another name.");
+    }
+  } catch (...) {
+    fs::remove(draft, failure);
+    throw;
+  }
+}
+
+// If this fails, the file stays as it is, whole and with its orientation tag.
+void turn_png_over(const std::string& path, StreamFormat stored) try {
+  stored.description.set(turned_field, 1);
+  InputFile file(path);
+  const std::unique_ptr<RowReader> reader =
+      open_turned_over(file, [&] { return make_png_reader(file); });
+  replace_file(path, [&](const std::string& draft) {
+    OutputFile turned(draft);
+    const std::unique_ptr<RowWriter> writer = make_png_writer(turned, stored);
+    LineBlock row(stored.line, 1);
+    for (size_t y = 0; y < reader->info().height; ++y) {
+      reader->read_row(y, row.lines().row(0));
+      writer->add(row.lines());
+    }
+    writer->commit(stored.description);
+    turned.close();
+  });
+} catch (const Error& error) {
+  LINESCAN_LOG(files, warning, "The reverse scan stays bottom up: ", error.what());
 }
 
 // What is the same for every format: the late start, padding, the summary, and failures.
@@ -65,13 +112,32 @@ class FileWriter : public PictureWriter {
     if (writer_)
       LINESCAN_LOG(files, log, "Finished \"", path_, "\": ", rows_, " lines, ", file_->size(),
                    " bytes");
+    const bool must_turn = writer_ && file_->is_regular() && is_upside_down();
     closed_ = true;
     writer_.reset();
     if (file_)
       file_->close();
+    if (must_turn)
+      turn_png_over(path_, {format_.line, summary_.describe(format_)});
+  }
+
+  void write_whole(const ConstLines& lines) override {
+    if (is_upside_down()) {
+      format_.description.set(turned_field, 1);
+      for (size_t y = lines.rows(); y-- > 0;)
+        write(lines.slice(y, 1));
+    } else {
+      write(lines);
+    }
+    close();
   }
 
  private:
+  // Few programs heed a PNG's orientation tag, so that only serves while the file grows.
+  bool is_upside_down() const {
+    return is_bottom_up(format_.description) && extension_of(path_) == ".png";
+  }
+
   void add(const ConstLines& lines) {
     if (!writer_)
       open();
@@ -145,38 +211,19 @@ std::unique_ptr<PictureWriter> create_picture(const std::string& path, const Str
 
 void replace_picture(const std::string& path, const StreamFormat& format, const ConstLines& lines) {
   namespace fs = std::filesystem;
-  const auto write = [&](const std::unique_ptr<PictureWriter>& writer) {
-    writer->write(lines);
-    writer->close();
-  };
   const std::unique_ptr<PictureWriter> direct = create_picture(path, format);
   std::error_code failure;
   const fs::file_status earlier = fs::status(path, failure);
   // A device holds nothing to lose, and must keep its name.
   if (fs::exists(earlier) && !fs::is_regular_file(earlier))
-    return write(direct);
+    return direct->write_whole(lines);
 
-  // A symbolic link stays one, and a file that is being recorded is refused.
+  // A file that is being recorded is refused.
   std::optional<OutputFile> held;
-  const bool exists = fs::exists(earlier);
-  if (exists)
+  if (fs::exists(earlier))
     held.emplace(path, OutputFile::Content::keep);
-  const std::string target = exists ? fs::canonical(path, failure).string() : path;
-  const std::string draft = text(target, '.', hex(g_random_int(), 8), extension_of(path));
-  try {
-    write(create_picture(draft, format));
-    if (exists)
-      fs::permissions(draft, earlier.permissions(), failure);
-    fs::rename(draft, target, failure);
-    if (failure) {
-      throw Error(Error::Kind::write,
-                  text("Cannot replace \"", path, "\": ", failure.message(), "."),
-                  "Give the output another name.");
-    }
-  } catch (...) {
-    fs::remove(draft, failure);
-    throw;
-  }
+  replace_file(
+      path, [&](const std::string& draft) { create_picture(draft, format)->write_whole(lines); });
 }
 
 }  // namespace linescan

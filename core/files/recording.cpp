@@ -193,9 +193,10 @@ size_t Recording::write(const ConstLines& block) {
     picture_ = create_picture(next_path, format_, settings_.compression);
     progress_ = {next_path, progress_.index + 1, 0, progress_.total_lines};
   }
-  picture_->write(block);
   if (is_numbered_)
-    picture_->close();
+    picture_->write_whole(block);
+  else
+    picture_->write(block);
   uint64_t row = progress_.lines;
   progress_.lines += rows;
   progress_.total_lines += rows;

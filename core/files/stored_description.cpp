@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/color/profile.h"
 #include "core/text.h"
 
 namespace linescan {
@@ -34,7 +35,10 @@ std::optional<PixelSpacing> spacing_from_dpi(const StreamInfo& stream) {
 
 }  // namespace
 
-std::string to_stored_text(const Description& description, size_t width) {
+std::string to_stored_text(Description description, size_t width) {
+  if (const auto profile = description.get(field::profile);
+      profile && profile != srgb_profile && profile != linear_profile)
+    description.set(field::profile, embedded_profile);
   return description.empty() ? "" : text(title, version, '\n', description.to_text(width));
 }
 
@@ -98,10 +102,12 @@ Description RecordSummary::describe(const StreamFormat& format) const {
 }
 
 std::optional<PixelSpacing> pixel_spacing(const StreamInfo& stream) {
-  const double across_um = stream.pixel_pitch_um;
+  const double magnification = stream.description.get(field::magnification).value_or(1);
+  const double across_um = stream.pixel_pitch_um / magnification;
   if (!is_usable_spacing(across_um))
     return spacing_from_dpi(stream);
-  const double along_um = std::abs(stream.line_advance_um) / static_cast<double>(stream.reads);
+  const double along_um =
+      std::abs(stream.line_advance_um) / magnification / static_cast<double>(stream.reads);
   return PixelSpacing{across_um, is_usable_spacing(along_um) ? along_um : across_um};
 }
 

@@ -9,14 +9,15 @@ namespace {
 
 class UprightReader : public RowReader {
  public:
+  // With `is_own`, the turn is one that the description allows for.
   UprightReader(const InputFile& file, std::unique_ptr<RowReader> stored, RowReaderFactory open,
-                size_t band_bytes)
+                unsigned turn, bool is_own, size_t band_bytes)
       : file_(file), stored_(std::move(stored)), open_(std::move(open)) {
     info_ = stored_->info();
     LineFormat& line = info_.format.line;
     row_.resize(line.bytes());
     // TIFF 6.0, section 8.
-    const unsigned turn = std::exchange(info_.orientation, 1);
+    info_.orientation = 1;
     reverses_columns_ = turn == 2 || turn == 3 || turn == 7 || turn == 8;
     reverses_rows_ = turn == 3 || turn == 4 || turn == 6 || turn == 7;
     transposes_ = turn >= 5;
@@ -26,7 +27,7 @@ class UprightReader : public RowReader {
       check_picture_size(file, line.width, info_.height);
     }
     // It speaks of the stored columns and of the order of the stored rows.
-    if (!std::exchange(info_.format.description, {}).is_foreign())
+    if (!is_own && !std::exchange(info_.format.description, {}).is_foreign())
       info_.warn(file, "has been turned or mirrored, so its description is ignored.");
     if (transposes_ || reverses_rows_)
       band_rows_ = std::clamp<size_t>(band_bytes / line.bytes(), 1, info_.height);
@@ -95,9 +96,18 @@ class UprightReader : public RowReader {
 std::unique_ptr<RowReader> open_upright(const InputFile& file, const RowReaderFactory& open,
                                         size_t band_bytes) {
   std::unique_ptr<RowReader> stored = open();
-  if (const unsigned turn = stored->info().orientation; turn < 2 || turn > 8)
+  const unsigned turn = stored->info().orientation;
+  const Description& description = stored->info().format.description;
+  // Our own reverse scan is played as it was scanned, which is what its description tells of.
+  if (turn == 1 && description.get(turned_field))
+    return open_turned_over(file, open);
+  if (turn < 2 || turn > 8 || (turn == bottom_up && is_bottom_up(description)))
     return stored;
-  return std::make_unique<UprightReader>(file, std::move(stored), open, band_bytes);
+  return std::make_unique<UprightReader>(file, std::move(stored), open, turn, false, band_bytes);
+}
+
+std::unique_ptr<RowReader> open_turned_over(const InputFile& file, const RowReaderFactory& open) {
+  return std::make_unique<UprightReader>(file, open(), open, bottom_up, true, usual_band_bytes);
 }
 
 }  // namespace linescan

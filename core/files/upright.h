@@ -9,10 +9,13 @@
 namespace linescan {
 
 using RowReaderFactory = std::function<std::unique_ptr<RowReader>()>;
+inline constexpr size_t usual_band_bytes = size_t{256} << 20;
 
 // Holds a band of the turned picture at a time, and has the file opened anew for each band that
 // needs earlier rows. A picture that is upright already is read directly.
 std::unique_ptr<RowReader> open_upright(const InputFile& file, const RowReaderFactory& open,
-                                        size_t band_bytes = size_t{256} << 20);
+                                        size_t band_bytes = usual_band_bytes);
+// The stored rows from the last to the first, whatever the orientation says.
+std::unique_ptr<RowReader> open_turned_over(const InputFile& file, const RowReaderFactory& open);
 
 }  // namespace linescan

@@ -32,7 +32,7 @@ class Calibrator {
         dark_(references.dark.get()),
         flat_(references.flat.get()),
         // The records' black levels are still in the sensor's counts behind linelevels.
-        can_track_black_(options.track_black && !stream.has(Correction::levels)) {}
+        can_track_black_(options.track_black && !stream.tone_mapper()) {}
 
   Calibration run() {
     check_references();

@@ -75,6 +75,8 @@ void DarkFlat::describe_output() {
   if (!calibration_.response.empty()) {
     description.add_correction(Correction::flat);
     description.erase(field::full_scale);
+    description.set(field::flat_level,
+                    options_.target + options_.pedestal / output_.line.full_scale());
   }
   description.erase(field::black_level, field::black_pixels);
   if (description.get(field::saturation) && terms_.highest_valid != UINT16_MAX)

@@ -78,7 +78,10 @@ class FlatField : public Stage {
     if (!corrector_->has_work() && !slots_[0].capture && !slots_[1].capture)
       return {};
     BlockFormat output = input;
-    output.stream.description = corrector_->output().description;
+    Description& description = output.stream.description = corrector_->output().description;
+    if (const auto level = description.get(field::flat_level))
+      description.set(field::flat_level,
+                      first_flat_level_.emplace(first_flat_level_.value_or(*level)));
     return {StageSetup::Work::transform, output};
   }
 
@@ -126,6 +129,7 @@ class FlatField : public Stage {
   // capture that was under way starts again.
   void begin(const StreamFormat& input) {
     stream_ = input;
+    first_flat_level_.reset();
     References references = references_;
     for (Slot& slot : slots_) {
       auto& reference = references.*slot.reference;
@@ -227,6 +231,8 @@ class FlatField : public Stage {
   References references_;
   std::unique_ptr<DarkFlat> corrector_;
   bool has_captured_ = false;
+  // A new target in mid-stream must not change the description.
+  std::optional<double> first_flat_level_;
 };
 
 }  // namespace

@@ -136,7 +136,7 @@ ReferenceAverager::ReferenceAverager(const StreamFormat& format, double saturati
 
 void ReferenceAverager::add(const ConstLines& lines) {
   for (size_t row = 0; row < lines.rows(); ++row) {
-    if (lines.records[row].flags & (LineRecord::padding | LineRecord::filled))
+    if (!lines.records[row].is_measured())
       continue;
     with_sample_type(format_.line, [&]<typename Sample>(Sample) {
       add_row(lines.row<Sample>(row));

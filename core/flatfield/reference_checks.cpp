@@ -35,6 +35,8 @@ std::optional<Filtered> only_in(const Description& one, const Description& other
     return Filtered{"linecisstitch", "moves the columns"};
   if (one.get(field::parallax) && !other.get(field::parallax))
     return Filtered{"linergbalign", "moves the columns by its parallax"};
+  if (is_only_in_one(Correction::color))
+    return Filtered{"linecolor", "changes the levels"};
   if (is_only_in_one(Correction::levels))
     return Filtered{"linelevels", "changes the levels"};
   return std::nullopt;

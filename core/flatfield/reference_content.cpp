@@ -96,8 +96,8 @@ double patterned_light(const Levels& dark, Levels response) {
 // A gamma or a flat leaves nothing of what the rules go by, and a ramp's reads rise by design.
 bool can_be_judged(const Reference& reference, const StreamInfo& stream) {
   const StreamInfo& own = reference.format;
-  return stream.active_width() >= least_judged_pixels && !own.is_raw_ramp() &&
-         !own.has(Correction::levels) && !own.has(Correction::flat);
+  return stream.active_width() >= least_judged_pixels && !own.is_raw_ramp() && !own.tone_mapper() &&
+         !own.has(Correction::flat);
 }
 
 bool are_alike(const Reference& one, const Reference& other) {

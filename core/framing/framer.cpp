@@ -1,35 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/framing/framer.h"
 
-#include <cmath>
 #include <utility>
 
-#include "core/statistics.h"
-
 namespace linescan {
-namespace {
-
-LineRecord stand_in_record(const LineRecord& before, const LineRecord& after, uint64_t step,
-                           uint64_t steps) {
-  const auto between = [&](auto LineRecord::*counter, auto unknown, uint64_t at) {
-    const bool is_known = before.*counter != unknown && after.*counter != unknown;
-    const double share = static_cast<double>(at) / static_cast<double>(steps);
-    return is_known ? counter_between(before.*counter, after.*counter, share) : unknown;
-  };
-  const auto pts_at = [&](uint64_t at) { return between(&LineRecord::pts_ns, unknown_time, at); };
-  LineRecord record{
-      .line_number = before.line_number + step,
-      .device_time_ns = between(&LineRecord::device_time_ns, unknown_time, step),
-      .encoder_position = between(&LineRecord::encoder_position, unknown_position, step),
-      .inputs = before.inputs,
-      .flags = LineRecord::filled,
-      .pts_ns = pts_at(step)};
-  if (record.pts_ns != unknown_time && after.pts_ns >= before.pts_ns)
-    record.duration_ns = pts_at(step + 1) - record.pts_ns;
-  return record;
-}
-
-}  // namespace
 
 Framer::Framer(const LineFormat& format, const FramingOptions& options, FrameSink& sink)
     : options_(options), sink_(sink), black_line_(format, 1) {
@@ -65,7 +39,7 @@ void Framer::bridge_loss(uint64_t lost, const LineRecord& next) {
        sink_.can_take_fill(1e-9 * static_cast<double>(next.pts_ns - previous_->pts_ns) /
                            static_cast<double>(lost + 1)));
   for (uint64_t step = 1; fills && previous_ && step <= lost; ++step) {
-    black_line_.lines().records[0] = stand_in_record(*previous_, next, step, lost + 1);
+    black_line_.lines().records[0] = lost_record(*previous_, next, step, lost + 1);
     take(black_line_.lines());
   }
 }

@@ -19,6 +19,8 @@ struct ImportSettings {
   unsigned width = 0;
   unsigned stride = 0;
   double line_rate_hz = 0;
+  double magnification = 0;
+  double dpi = 0;
   // For bytes that come without frames.
   unsigned lines_per_buffer = 1;
 

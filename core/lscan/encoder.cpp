@@ -10,6 +10,9 @@ namespace {
 // far from its last copy. So a receiver that joins anywhere misses less than twice as much.
 constexpr uint64_t interval_ns = 100'000'000;
 constexpr uint64_t interval_rows = 64;
+// A format that a color profile has made larger than this is repeated less often, so that it takes
+// no more than a tenth of the stream.
+constexpr size_t large_format_bytes = size_t{16} << 10;
 
 }  // namespace
 
@@ -28,6 +31,14 @@ bool Encoder::is_far(const Moment& from, const Moment& to) const {
   const bool timed = from.pts_ns != unknown_time && to.pts_ns != unknown_time;
   return rows >= interval_rows || (timed && to.pts_ns - from.pts_ns >= interval_ns) ||
          (line_rate_hz_ > 0 && 1e9 * rows >= interval_ns * line_rate_hz_);
+}
+
+bool Encoder::is_format_due(const Moment& now, const LineFormat& line) const {
+  if (!format_sent_)
+    return true;
+  const uint64_t bytes = (now.position - format_sent_->position) * (record_bytes + line.bytes());
+  return is_far(*format_sent_, now) &&
+         (format_packet_.size() <= large_format_bytes || bytes >= 9 * format_packet_.size());
 }
 
 size_t Encoder::rows_for_packet(const ConstLines& rest) const {
@@ -49,7 +60,7 @@ void Encoder::encode(const ConstLines& block, const BlockLabels& labels, PacketS
     const size_t padding = std::ranges::find_if_not(after, &LineRecord::is_padding) - after.begin();
 
     const Moment now{position_, rest.records[0].pts_ns};
-    if (!format_sent_ || is_far(*format_sent_, now)) {
+    if (is_format_due(now, block.format)) {
       sink.add_packet(PacketType::format, format_packet_, {}, now.pts_ns);
       format_sent_ = now;
     }

@@ -41,6 +41,7 @@ class Encoder {
   };
 
   bool is_far(const Moment& from, const Moment& to) const;
+  bool is_format_due(const Moment& now, const LineFormat& line) const;
   size_t rows_for_packet(const ConstLines& rest) const;
 
   size_t packet_limit_ = max_gathered_bytes;

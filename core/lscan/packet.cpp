@@ -129,8 +129,6 @@ size_t find_header(Bytes bytes) {
 }
 
 Format parse_format(Bytes payload) {
-  if (payload.size() > max_format_bytes)
-    throw malformed(text("a format packet of more than ", max_format_bytes, " bytes"));
   Format format;
   StreamFormat& stream = format.stream;
   uint16_t code = 0;
@@ -195,10 +193,10 @@ uint32_t write_format(const Format& format, std::vector<std::byte>& packet) {
   const LineFormat& line = format.stream.line;
   const std::string description = format.stream.description.to_text(line.width);
   const size_t size = format_head_bytes + format.colorimetry.size() + description.size();
-  if (size > max_format_bytes) {
+  if (size > max_payload_bytes) {
     throw Error(
         Error::Kind::format,
-        text("The description takes ", size, " bytes; the limit is ", max_format_bytes, "."),
+        text("The description takes ", size, " bytes; the limit is ", max_payload_bytes, "."),
         "Shorten the linescan-* caps fields.");
   }
   const auto place = std::find(pixel_formats.begin(), pixel_formats.end(), line.pixels);

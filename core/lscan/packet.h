@@ -21,7 +21,6 @@ inline constexpr size_t lines_head_bytes = 52;
 inline constexpr size_t record_bytes = 100;
 // Twice the widest row.
 inline constexpr size_t max_payload_bytes = size_t{32} << 20;
-inline constexpr size_t max_format_bytes = size_t{1} << 20;
 
 enum class PacketType : uint8_t { format = 'F', lines = 'L', end = 'E' };
 

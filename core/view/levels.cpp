@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "core/color/profile.h"
 #include "core/display_clock.h"
 #include "core/log.h"
 #include "core/view/tone_map.h"
@@ -23,14 +24,15 @@ class Levels : public Stage {
                                     : PixelFormat::gray8;
     output.stream.line_rate_hz = limit_rate(input);
 
-    const bool is_encoded =
-        line.sample_bytes() == 1 && input.stream.description.has_correction(Correction::levels);
+    const bool is_encoded = !is_linear(StreamInfo(input.stream).profile());
     if (is_encoded && output == input && settings_ == LevelSettings{})
       return {};
     // What the description says in linear counts no longer holds.
     output.stream.description.erase(field::adc_bits, field::saturation, field::full_scale,
-                                    field::black_level, field::nonlinearity);
+                                    field::flat_level, field::black_level, field::nonlinearity);
     output.stream.description.add_correction(Correction::levels);
+    if (!is_encoded)
+      output.stream.description.set(field::profile, srgb_profile);
     tones_.set_gamma(is_encoded && settings_.gamma == 0 ? 1 : settings_.gamma);
     const double white = settings_.white != 0
                              ? settings_.white

@@ -87,6 +87,10 @@ Description read_description(const GstCaps* caps) {
     if (auto value = from_gvalue(gst_structure_get_value(fields.get(), name)))
       description.set_value(name, std::move(*value));
   }
+  // It fits at any width.
+  if (const char* const profile =
+          gst_structure_get_string(gst_caps_get_structure(caps, 0), "linescan-profile"))
+    description.set(field::profile, profile);
   return description;
 }
 

@@ -17,6 +17,7 @@ namespace {
 static_assert(LineRecord::filled == GST_LINE_SCAN_FLAG_FILLED &&
               LineRecord::padding == GST_LINE_SCAN_FLAG_PADDING &&
               LineRecord::saturated == GST_LINE_SCAN_FLAG_SATURATED &&
+              LineRecord::concealed == GST_LINE_SCAN_FLAG_CONCEALED &&
               LineRecord::line_trigger_input == GST_LINE_SCAN_INPUT_LINE_TRIGGER &&
               LineRecord::gate_input == GST_LINE_SCAN_INPUT_GATE);
 

@@ -24,6 +24,21 @@ void reverse_pixels(std::span<std::byte> row) {
     std::swap(row[at], row[at + PixelBytes - 1]);
 }
 
+Description altered_description(const StreamInfo& stream, const Alterations& altered,
+                                size_t height) {
+  if (altered.is_reshaped) {
+    Description colors;
+    if (const std::string profile = stream.profile(); !profile.empty())
+      colors.set(field::profile, profile);
+    return colors;
+  }
+  Description description = altered.is_mirrored ? mirrored_description(stream) : stream.description;
+  // A reverse scan that has been turned over must not be turned again by its file's orientation.
+  if (altered.is_upside_down && height > 1 && stream.line_advance_um < 0)
+    description.set(field::line_advance, -stream.line_advance_um);
+  return description;
+}
+
 }  // namespace
 
 FrameStamps stamps_of(GstBuffer* buffer, size_t lines) {
@@ -59,11 +74,12 @@ const BlockFormat& LineReceiver::set_caps(GstCaps* caps) {
   const char* const described_format = gst_structure_get_string(fields, "linescan-format");
   state_.has_stale_black = described_format && !is_format(described_format);
   const Alterations altered = state_.alterations = find_alterations(pad_);
-  if (altered.was_described && (altered.is_reshaped || altered.is_mirrored)) {
+  if (altered.was_described) {
     const StreamInfo info(stream);
-    state_.has_stale_black = state_.has_stale_black || info.taps > 1;
-    stream.description = altered.is_reshaped ? Description() : mirrored_description(info);
-    state_.caps = make_caps(format, state_.caps.get());
+    state_.has_stale_black |= (altered.is_reshaped || altered.is_mirrored) && info.taps > 1;
+    stream.description = altered_description(info, altered, format.height);
+    if (stream.description != info.description)
+      state_.caps = make_caps(format, state_.caps.get());
   }
   check_converters(element_, pad_);
   if (has_ours_upstream(pad_))

@@ -119,7 +119,7 @@ Alterations find_alterations(GstPad* sink_pad) {
     found.is_upside_down ^= inverts;
     found.is_reshaped |= reshapes;
     found.has_effect |= has_class(element, "Effect");
-    if (const CapsPtr caps = mirrors || reshapes ? caps_on(element, "sink") : nullptr)
+    if (const CapsPtr caps = mirrors || inverts || reshapes ? caps_on(element, "sink") : nullptr)
       found.was_described |=
           StructurePtr(gst_line_scan_caps_get_description(caps.get())) != nullptr;
     return true;

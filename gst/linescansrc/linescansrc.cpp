@@ -57,7 +57,8 @@ class ScanSource : public Source {
     settings_ = store_.get();
     settings_.request.exposure_us = settings_.exposures();
     std::unique_ptr<Device> device = open_device(settings_.device, settings_.options, warn_);
-    const StreamInfo stream(device->configure(settings_.request));
+    StreamInfo stream(device->configure(settings_.request));
+    describe_scale(stream.description, settings_.magnification, settings_.dpi);
     saturation_ = stream.saturation();
     stream_ = stream;
     warn_of_stray_properties(*this, settings_, stream_);

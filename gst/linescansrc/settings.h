@@ -20,6 +20,8 @@ struct ScanSettings {
   Exposures colour_exposure_us{};
   bool auto_exposure = false;
   double auto_exposure_target = 0.8;
+  double magnification = 0;
+  double dpi = 0;
   int64_t num_lines = -1;
   unsigned lines_per_buffer = 1;
   DeviceOptions options;

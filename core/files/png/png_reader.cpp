@@ -6,6 +6,7 @@
 #include <cstring>
 #include <new>
 
+#include "core/color/profile.h"
 #include "core/files/exif.h"
 #include "core/files/formats.h"
 #include "core/files/palette.h"
@@ -30,6 +31,7 @@ class PngStream {
     png_structp png = handles_.png;
     png_set_read_fn(png, this, on_read);
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    png_set_chunk_malloc_max(png, max_icc_bytes);
     call([&] { png_read_info(png, handles_.info); });
 
     check_picture_size(file, width(), height());
@@ -75,6 +77,14 @@ class PngStream {
     png_bytep exif = nullptr;
     if (png_uint_32 bytes = 0; png_get_eXIf_1(handles_.png, handles_.info, &bytes, &exif))
       read_exif(std::as_bytes(std::span(exif, bytes)), info);
+    png_charp name = nullptr;
+    png_bytep icc = nullptr;
+    int method = 0;
+    if (png_uint_32 bytes = 0;
+        png_get_iCCP(handles_.png, handles_.info, &name, &method, &icc, &bytes))
+      info.set_profile(input_.file, icc, bytes);
+    else if (png_get_valid(handles_.png, handles_.info, PNG_INFO_sRGB))
+      info.profile = srgb_profile;
     if (has_more_frames_)
       info.warn(input_.file, only_first_picture);
   }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/bytes.h"
+#include "core/color/profile.h"
 #include "core/files/deflater.h"
 #include "core/files/formats.h"
 #include "core/files/png/png_batch.h"
@@ -36,6 +37,27 @@ std::string file_end(uint32_t checksum) {
   return out;
 }
 
+// The chunks that tell a viewer how to show the pixels.
+std::string display_chunks(const StreamInfo& stream) {
+  std::string out;
+  if (const std::string icc = icc_of(stream.profile(), stream.line.is_colour()); !icc.empty()) {
+    Deflater deflater;
+    const Bytes packed = deflater.compress_whole(bytes_of(icc));
+    std::string data("ICC profile\0\0", 13);
+    append_chunk(
+        out, "iCCP",
+        bytes_of(data.append(reinterpret_cast<const char*>(packed.data()), packed.size())));
+  }
+  if (is_bottom_up(stream.description)) {
+    // A TIFF header, and a directory whose one entry is the orientation as one short.
+    std::string exif = "MM";
+    for (const unsigned word : {42U, 0U, 8U, 1U, 274U, 3U, 0U, 1U, bottom_up, 0U, 0U, 0U})
+      append_big_endian(exif, word, 2);
+    append_chunk(out, "eXIf", bytes_of(exif));
+  }
+  return out;
+}
+
 class PngWriter : public RowWriter {
  public:
   PngWriter(OutputFile& file, const StreamFormat& format)
@@ -47,7 +69,7 @@ class PngWriter : public RowWriter {
         batch_(line_) {
     if (!description_.empty())
       text_bytes_ = to_stored_text(description_, line_.width).size() + max_summary_bytes;
-    file_.append(bytes_of(file_start()));
+    file_.append(bytes_of(file_start() + display_chunks(StreamInfo(format))));
     pixels_end_ = file_.size();
   }
 

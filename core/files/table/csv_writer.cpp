@@ -117,7 +117,7 @@ void TimingTable::add(const LineRecord& record, uint64_t file, uint64_t row) {
   for (const float level : record.black_level)
     add_if(std::isfinite(level), level);
   add_if(std::isfinite(record.temperature_c), record.temperature_c);
-  output_.add(record.is_filled() ? 1 : 0);
+  output_.add(record.is_filled() ? 1 : record.flags & LineRecord::concealed ? 2 : 0);
   output_.add(record.flags & LineRecord::saturated ? 1 : 0);
   output_.add(file);
   output_.add(row);

@@ -53,9 +53,11 @@ struct TimingCell {
     return (std::isnan(number) && is_missing_value(words) && !words.starts_with('#')) || read(out);
   }
 
-  bool read_flag(LineRecord& record, uint32_t flag) const {
-    record.flags |= number == 1 ? flag : 0;
-    return words.empty() || number == 0 || number == 1;
+  // 0 stands for none of the flags, 1 for the first, and 2 for the second if there is one.
+  bool read_flag(LineRecord& record, uint32_t first, uint32_t second = 0) const {
+    const uint32_t flag = number == 1 ? first : number == 2 ? second : 0;
+    record.flags |= flag;
+    return words.empty() || number == 0 || flag != 0;
   }
 };
 
@@ -93,7 +95,10 @@ constexpr auto timing_columns = std::to_array<TimingColumn>({
     {"black_level_3", read_black_level<3>},
     {"temperature_c",
      [](auto& cell, auto& to) { return cell.read(to.record.temperature_c, unknown_value); }},
-    {"filled", [](auto& cell, auto& to) { return cell.read_flag(to.record, LineRecord::filled); }},
+    {"filled",
+     [](auto& cell, auto& to) {
+       return cell.read_flag(to.record, LineRecord::filled, LineRecord::concealed);
+     }},
     {"saturated",
      [](auto& cell, auto& to) { return cell.read_flag(to.record, LineRecord::saturated); }},
     {"file", [](auto& cell, auto& to) { return cell.read(to.file, to.file); }},

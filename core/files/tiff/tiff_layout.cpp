@@ -94,6 +94,10 @@ void read_tiff_layout(const TiffHandle& tiff, size_t colours, PictureInfo& info)
                       tiff.field<float>(TIFFTAG_YRESOLUTION),
                       resolution_unit_um(tiff, description));
 
+  const void* icc = nullptr;
+  if (uint32_t bytes = 0; TIFFGetField(tiff.get(), TIFFTAG_ICCPROFILE, &bytes, &icc))
+    info.set_profile(tiff.file(), icc, bytes);
+
   // ImageJ and tifffile can store a whole stack behind one directory.
   if (parse_number(imagej_value(description, "images")).value_or(1) > 1 ||
       description.find("\"truncated\": true") != std::string_view::npos ||

@@ -2,8 +2,9 @@
 // Writes TIFF 6.0 and BigTIFF without libtiff, which must choose between the two before the first
 // row, keeps every strip's place in memory, and needs new space at the end to finish a file.
 //
-// The file starts with room for two directories. A commit fills the one that is not in use and then
-// points the header at it, so the file is whole at every moment, even on a full disk.
+// The file starts with room for two directories, and the color profile. A commit fills the one that
+// is not in use and then points the header at it, so the file is whole at every moment, even on a
+// full disk.
 #include "config.h"
 
 #include <tiff.h>
@@ -13,6 +14,7 @@
 #include <cstdio>
 
 #include "core/bytes.h"
+#include "core/color/profile.h"
 #include "core/files/formats.h"
 #include "core/files/stored_description.h"
 #include "core/files/tiff/tiff_strips.h"
@@ -23,7 +25,7 @@ namespace {
 
 constexpr size_t header_bytes = 16;
 // All of a BigTIFF directory but the description's text.
-constexpr size_t directory_bytes = 616;
+constexpr size_t directory_bytes = 656;
 // Bounds what the strips hold in memory for a caller that never flushes.
 constexpr uint64_t max_uncommitted_bytes = uint64_t{256} << 20;
 
@@ -54,6 +56,11 @@ class Directory {
 
   void add_text(uint16_t tag, const std::string& value) {
     entries_.push_back({tag, TIFF_ASCII, value.size() + 1, value + '\0'});
+  }
+
+  // Bytes that are in the file already, and too many for an entry.
+  void add_block(uint16_t tag, uint64_t bytes, uint64_t at) {
+    append_little_endian(entries_.emplace_back(Entry{tag, TIFF_UNDEFINED, bytes}).value, at, word_);
   }
 
   // A table that is in the file already, or its only value.
@@ -122,7 +129,10 @@ class TiffWriter : public RowWriter {
         spacing_(pixel_spacing(StreamInfo(format))) {
     const size_t text_bytes = to_stored_text(description_, line_.width).size() + max_summary_bytes;
     slot_bytes_ = directory_bytes + text_bytes + text_bytes % 2;
-    file.reserve(header_bytes + 2 * slot_bytes_);
+    const std::string icc = icc_of(StreamInfo(format).profile(), line_.is_colour());
+    icc_bytes_ = icc.size();
+    file.reserve(icc_at() + icc_bytes_);
+    file.write_at(icc_at(), bytes_of(icc));
     strips_ = is_compressed_ ? make_deflate_strips(file, line_) : make_plain_strips(file, line_);
   }
 
@@ -138,6 +148,8 @@ class TiffWriter : public RowWriter {
   }
 
  private:
+  uint64_t icc_at() const { return header_bytes + 2 * slot_bytes_; }
+
   void write_directory() {
     const StripIndex index = strips_->write_index(free_slot_);
     if (index.rows == 0)
@@ -162,6 +174,8 @@ class TiffWriter : public RowWriter {
     if (!description_.empty())
       directory.add_text(TIFFTAG_IMAGEDESCRIPTION, to_stored_text(description_, line_.width));
     directory.add_table(TIFFTAG_STRIPOFFSETS, index.count, index.offsets_at, index.lone.offset);
+    if (is_bottom_up(description_))
+      directory.add_shorts(TIFFTAG_ORIENTATION, bottom_up);
     directory.add_shorts(TIFFTAG_SAMPLESPERPIXEL, line_.colours());
     directory.add_long(TIFFTAG_ROWSPERSTRIP, std::min(index.rows_per_strip, index.rows));
     directory.add_table(TIFFTAG_STRIPBYTECOUNTS, index.count, index.sizes_at, index.lone.bytes);
@@ -176,6 +190,8 @@ class TiffWriter : public RowWriter {
       directory.add_shorts(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP, line_.colours());
     else if (is_compressed_)
       directory.add_shorts(TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+    if (icc_bytes_ > 0)
+      directory.add_block(TIFFTAG_ICCPROFILE, icc_bytes_, icc_at());
   }
 
   OutputFile& file_;
@@ -184,6 +200,7 @@ class TiffWriter : public RowWriter {
   Description description_;
   std::optional<PixelSpacing> spacing_;
   size_t slot_bytes_ = 0;
+  size_t icc_bytes_ = 0;
   size_t free_slot_ = 0;
   uint64_t committed_bytes_ = 0;
   std::unique_ptr<TiffStrips> strips_;

@@ -11,12 +11,14 @@ G_BEGIN_DECLS
  * @GST_LINE_SCAN_FLAG_FILLED: the row stands in for a lost line
  * @GST_LINE_SCAN_FLAG_PADDING: the row is black, and only there to complete its buffer
  * @GST_LINE_SCAN_FLAG_SATURATED: at least one pixel is saturated
+ * @GST_LINE_SCAN_FLAG_CONCEALED: some or all of the row is interpolated, in place of a lost line
  */
 typedef enum {
   GST_LINE_SCAN_FLAG_NONE = 0,
   GST_LINE_SCAN_FLAG_FILLED = 1 << 0,
   GST_LINE_SCAN_FLAG_PADDING = 1 << 1,
   GST_LINE_SCAN_FLAG_SATURATED = 1 << 2,
+  GST_LINE_SCAN_FLAG_CONCEALED = 1 << 3,
 } GstLineScanFlags;
 
 /**

@@ -29,7 +29,7 @@ void PixelAccumulator::add_row(std::span<const Sample> row, size_t colour) {
 
 void PixelAccumulator::add(const ConstLines& lines) {
   for (size_t y = 0; y < lines.rows(); ++y) {
-    if (lines.records[y].flags & (LineRecord::padding | LineRecord::filled))
+    if (!lines.records[y].is_measured())
       continue;
     for (size_t colour = 0; colour < sums_.size(); ++colour) {
       with_sample_type(stream_.line,
