@@ -4,7 +4,7 @@ core_sources = files('clock_follower.cpp', 'description.cpp', 'display_clock.cpp
 kernel_sources = []
 orc_sources = []
 highway_sources = []
-foreach part : ['kernels', 'rows', 'ndro', 'flatfield', 'stitch', 'resample', 'align',
+foreach part : ['kernels', 'rows', 'ndro', 'conceal', 'flatfield', 'stitch', 'resample', 'align',
                 'color', 'framing', 'view', 'files', 'lscan', 'import']
   subdir(part)
 endforeach

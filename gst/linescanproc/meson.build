@@ -1,4 +1,4 @@
-shared_library('gstlinescanproc', 'linecisstitch.cpp', 'linedarkflat.cpp',
+shared_library('gstlinescanproc', 'linecisstitch.cpp', 'lineconceal.cpp', 'linedarkflat.cpp',
   'import_filter.cpp', 'raw_caps.cpp', 'lineimport.cpp', 'linelevels.cpp',
   'linendro.cpp', 'lineplot.cpp', 'lineresample.cpp', 'linergbalign.cpp', 'plugin.cpp',
   dependencies: common_dep,

@@ -5,6 +5,8 @@
 
 namespace linescan {
 bool register_linecisstitch(GstPlugin* plugin);
+bool register_linecolor(GstPlugin* plugin);
+bool register_lineconceal(GstPlugin* plugin);
 bool register_linedarkflat(GstPlugin* plugin);
 bool register_lineimport(GstPlugin* plugin);
 bool register_linelevels(GstPlugin* plugin);
@@ -16,10 +18,10 @@ bool register_linergbalign(GstPlugin* plugin);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   using namespace linescan;
-  return register_linecisstitch(plugin) && register_linedarkflat(plugin) &&
-         register_lineimport(plugin) && register_linelevels(plugin) && register_linendro(plugin) &&
-         register_lineplot(plugin) && register_lineresample(plugin) &&
-         register_linergbalign(plugin);
+  return register_linecisstitch(plugin) && register_lineconceal(plugin) &&
+         register_linedarkflat(plugin) && register_lineimport(plugin) &&
+         register_linelevels(plugin) && register_linendro(plugin) && register_lineplot(plugin) &&
+         register_lineresample(plugin) && register_linergbalign(plugin);
 }
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, linescanproc,

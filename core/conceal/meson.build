@@ -1,0 +1,2 @@
+core_sources += files('concealer.cpp')
+kernel_sources += files('borrowed_detail.cpp')
