@@ -21,7 +21,6 @@ config = configuration_data()
 config.set_quoted('PACKAGE', meson.project_name())
 config.set_quoted('PACKAGE_VERSION', meson.project_version())
 config.set_quoted('PACKAGE_ORIGIN', 'Unknown package origin')
-configure_file(output: 'config.h', configuration: config)
 
 root_inc = include_directories('.')
 threads_dep = dependency('threads')
@@ -39,6 +38,10 @@ cairo_dep = dependency('cairo', include_type: 'system')
 usb_dep = dependency('libusb-1.0', include_type: 'system')
 aravis_dep = dependency('aravis-0.8', version: '>= 0.8.26', include_type: 'system',
   required: get_option('aravis'))
+lcms_dep = dependency('lcms2', version: '>= 2.14', include_type: 'system',
+  required: get_option('lcms'))
+config.set10('HAVE_LCMS', lcms_dep.found())
+configure_file(output: 'config.h', configuration: config)
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 private_dir = get_option('libdir') / meson.project_name()

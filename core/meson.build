@@ -37,7 +37,7 @@ core_lib = shared_library('linescan-core', core_sources,
   include_directories: root_inc,
   link_whole: [kernels_lib, highway_lib],
   dependencies: [orc_dep, tiff_dep, png_dep, jpeg_dep, exif_dep, pixbuf_dep, zlib_dep, cairo_dep,
-                 glib_dep, threads_dep],
+                 lcms_dep, glib_dep, threads_dep],
   kwargs: private_install)
 core_dep = declare_dependency(link_with: core_lib, include_directories: root_inc,
   dependencies: threads_dep)

@@ -18,6 +18,10 @@ bool register_linergbalign(GstPlugin* plugin);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   using namespace linescan;
+#if HAVE_LCMS
+  if (!register_linecolor(plugin))
+    return FALSE;
+#endif
   return register_linecisstitch(plugin) && register_lineconceal(plugin) &&
          register_linedarkflat(plugin) && register_lineimport(plugin) &&
          register_linelevels(plugin) && register_linendro(plugin) && register_lineplot(plugin) &&

@@ -17,6 +17,7 @@ void measure_files();
 // A part of measure_files(). LINESCAN_BENCH_PICTURE may name a further picture for it.
 void compare_png();
 void measure_views();
+void measure_color();
 void measure_unpacking();
 
 }  // namespace linescan::bench

@@ -27,6 +27,7 @@ int main(int argc, char** argv) try {
                                       {"simulator", &measure_simulator},
                                       {"files", &measure_files},
                                       {"views", &measure_views},
+                                      {"color", &measure_color},
                                       {"unpack", &measure_unpacking},
                                       {"scaling", &measure_scaling}}) {
     if (words.empty() || (words.size() == 1 && words[0] == name)) {
@@ -37,7 +38,7 @@ int main(int argc, char** argv) try {
   if (!is_known) {
     throw std::runtime_error(
         "There is no such part. Give one of: filters [JOB [WIDTH [LINES]]], lines, simulator, "
-        "files, views, unpack, scaling; or bridge to scripts/bench.");
+        "files, views, color, unpack, scaling; or bridge to scripts/bench.");
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -117,4 +117,17 @@ void measure_views() {
   }
 }
 
+void measure_color() {
+  print_heading("Colour lines of a KLI-8023", {"Element", "Lines a second", "× its top rate"});
+  const Shape shape{8002, true, 16};
+  for (const std::string element :
+       {"linecolor", "linecolor input-profile=srgb output-profile=linear",
+        "linecolor negative=true film-base=0.1 film-range=1", "lineconceal"}) {
+    Scene scene(shape, size_t{512} << 20);
+    Pipeline pipeline(element + " ! fakesink", shape, {.has_records = true});
+    const double rate_hz = shape.block_rows / race({[&] { pipeline.push(scene.next()); }}).front();
+    print_row({element, rounded(rate_hz, 0), rounded(rate_hz * 8054 / 6e6, 1)});
+  }
+}
+
 }  // namespace linescan::bench

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // What every filter and the assembler owe to a pipeline. The pictures are even, so that the right
 // answer is plain; each element's own suite tests its arithmetic.
+#include "config.h"
+
 #include <gst/video/gstvideometa.h>
 
 #include <algorithm>
@@ -34,17 +36,21 @@ struct Case {
   double offset = 0;
 };
 
-const std::array cases{
-    Case{"linedarkflat dark=dark.pgm", PixelFormat::gray16, 12, 0, 1, -257},
-    Case{"lineimport", PixelFormat::rgba16, 12, 0},
-    Case{"lineimport invert=true", PixelFormat::gray16, 12, 0, -1, 65535},
-    Case{"linendro reads=3", PixelFormat::gray16, 4, 2},
-    Case{"linergbalign delay=1.5", PixelFormat::rgba16, 9, 3},
-    Case{"linecisstitch die-width=3 gap=0 line-offsets=0,2,0", PixelFormat::gray16, 10, 2},
-    Case{"lineresample counts-per-line=10", PixelFormat::gray16, 12, 0},
-    Case{"lineassemble height=5 partial=emit lost=split", PixelFormat::gray16, 12, 4},
-    Case{"linelevels auto=false black=0 white=65535 gamma=1", PixelFormat::gray16, 12, 0,
-         1 / 257.0},
+const std::array cases {
+  Case{"linedarkflat dark=dark.pgm", PixelFormat::gray16, 12, 0, 1, -257},
+      Case{"lineimport", PixelFormat::rgba16, 12, 0},
+      Case{"lineimport invert=true", PixelFormat::gray16, 12, 0, -1, 65535},
+      Case{"linendro reads=3", PixelFormat::gray16, 4, 2},
+      Case{"lineconceal", PixelFormat::rgba16, 12, 4},
+#if HAVE_LCMS
+      Case{"linecolor output-profile=linear", PixelFormat::rgba16, 12, 0},
+#endif
+      Case{"linergbalign delay=1.5", PixelFormat::rgba16, 9, 3},
+      Case{"linecisstitch die-width=3 gap=0 line-offsets=0,2,0", PixelFormat::gray16, 10, 2},
+      Case{"lineresample counts-per-line=10", PixelFormat::gray16, 12, 0},
+      Case{"lineassemble height=5 partial=emit lost=split", PixelFormat::gray16, 12, 4},
+      Case{"linelevels auto=false black=0 white=65535 gamma=1", PixelFormat::gray16, 12, 0,
+           1 / 257.0},
 };
 
 class Fixture {

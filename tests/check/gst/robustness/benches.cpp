@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "tests/check/gst/robustness/benches.h"
 
+#include "config.h"
+
 #include <unistd.h>
 
 #include <array>
@@ -20,36 +22,37 @@ constexpr const char* bytes =
 constexpr const char* drop = "! fakesink name=sink";
 
 // A source has two limits, so that one is left when a test lifts the other.
-constexpr std::array all_benches{
-    Bench{"", "linescansrc num-lines=3 num-buffers=4 sim-scene=spectrum", drop},
-    Bench{"", "linescansrc num-lines=3 num-buffers=4 mode=ramp reads=2 sim-scene=objects", drop},
-    Bench{"", "linescansrc num-lines=3 num-buffers=4 sensor=ccd181 sim-encoder=true", drop},
-    Bench{"", "linescansrc num-lines=3 num-buffers=4 sensor=amis-721250 dies=2 auto-exposure=true",
-          drop},
-    Bench{"", "linescansrc num-lines=3 num-buffers=4 sensor=kli-8023 sim-scene=line-pairs", drop},
-    Bench{"", "linefilesrc location=white.tif", drop},
-    Bench{"", "linefilesrc location=table.csv", drop},
-    Bench{grey, "linedarkflat dark=dark.tif flat=white.tif white-width=1", drop},
-    Bench{colour, "linedarkflat", drop},
-    Bench{grey, "lineimport invert=true shielded=0,1", drop},
-    Bench{bytes, "lineimport pixel-format=Mono10p width=3", drop},
-    Bench{ramp, "linendro", drop},
-    Bench{colour, "linendro reads=2", drop},
-    Bench{grey, "linecisstitch die-width=128 gap=1 line-offsets=0,2 match-seams=true", drop},
-    Bench{colour, "linecisstitch die-width=64 gap=-2.5", drop},
-    Bench{grey, "lineresample", drop},
-    Bench{colour, "linergbalign delay=1.5", drop},
-    Bench{colour, "linergbalign delay=1 estimate=true", drop},
-    Bench{grey, "linelevels", drop},
-    Bench{colour, "linelevels auto=true", drop},
-    Bench{grey, "lineplot", "! video/x-raw,width=160,height=120 ! fakesink name=sink"},
-    Bench{grey, "lineassemble height=8", drop},
-    Bench{colour, "lineassemble height=0 trigger=content threshold=0.01", drop},
-    Bench{grey, "lineassemble height=8 waterfall-rate=100", drop},
-    Bench{grey, "linefilesink location=out.tif", ""},
-    Bench{colour, "linefilesink location=out%d.png timing-location=out.csv", ""},
-    Bench{grey, "linestreamenc", drop},
-    Bench{"filesrc location=colour.lscan !", "linestreamdec", drop},
+constexpr std::array all_benches {
+  Bench{"", "linescansrc num-lines=3 num-buffers=4 sim-scene=spectrum", drop},
+      Bench{"", "linescansrc num-lines=3 num-buffers=4 mode=ramp reads=2 sim-scene=objects", drop},
+      Bench{"", "linescansrc num-lines=3 num-buffers=4 sensor=ccd181 sim-encoder=true", drop},
+      Bench{"",
+            "linescansrc num-lines=3 num-buffers=4 sensor=amis-721250 dies=2 auto-exposure=true",
+            drop},
+      Bench{"", "linescansrc num-lines=3 num-buffers=4 sensor=kli-8023 sim-scene=line-pairs", drop},
+      Bench{"", "linefilesrc location=white.tif", drop},
+      Bench{"", "linefilesrc location=table.csv", drop},
+      Bench{grey, "linedarkflat dark=dark.tif flat=white.tif white-width=1", drop},
+      Bench{colour, "linedarkflat", drop}, Bench{grey, "lineimport invert=true shielded=0,1", drop},
+      Bench{bytes, "lineimport pixel-format=Mono10p width=3", drop}, Bench{ramp, "linendro", drop},
+      Bench{colour, "linendro reads=2", drop},
+      Bench{grey, "linecisstitch die-width=128 gap=1 line-offsets=0,2 match-seams=true", drop},
+      Bench{colour, "linecisstitch die-width=64 gap=-2.5", drop}, Bench{grey, "lineresample", drop},
+      Bench{colour, "linergbalign delay=1.5", drop},
+      Bench{colour, "linergbalign delay=1 estimate=true", drop}, Bench{colour, "lineconceal", drop},
+#if HAVE_LCMS
+      Bench{grey, "linecolor", drop},
+      Bench{colour, "linecolor negative=true survey-lines=20", drop},
+#endif
+      Bench{grey, "linelevels", drop}, Bench{colour, "linelevels auto=true", drop},
+      Bench{grey, "lineplot", "! video/x-raw,width=160,height=120 ! fakesink name=sink"},
+      Bench{grey, "lineassemble height=8", drop},
+      Bench{colour, "lineassemble height=0 trigger=content threshold=0.01", drop},
+      Bench{grey, "lineassemble height=8 waterfall-rate=100", drop},
+      Bench{grey, "linefilesink location=out.tif", ""},
+      Bench{colour, "linefilesink location=out%d.png timing-location=out.csv", ""},
+      Bench{grey, "linestreamenc", drop},
+      Bench{"filesrc location=colour.lscan !", "linestreamdec", drop},
 };
 
 void record(const std::string& launch_line) {
