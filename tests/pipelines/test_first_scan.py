@@ -11,6 +11,7 @@ import tifffile
 from PIL import Image
 from skimage import data
 
+from colors import delta_e
 from launch import SENSORS, SOURCE, launch, run
 
 # Pixels across, from the datasheets. Each of the AMIS module's 14 joints adds one.
@@ -77,6 +78,18 @@ def test_demo_prints_lines_that_can_be_copied():
         if line.startswith("gst-launch-1.0"):
             assert run(shlex.split(line)).returncode == 0, line
     assert Path("demo/elis-1024/corrected.png").exists()
+
+
+def test_demo_shows_true_colour_beside_the_raw_scan():
+    photo = data.astronaut()[:128]
+    Image.fromarray(photo).save("photo.png")
+    done = run([SOURCE / "scripts" / "demo", "photo.png"])
+    assert done.returncode == 0 and "colprof" in done.stdout, done.stdout
+    both = np.asarray(Image.open("demo/kli-8023/compare.png")) / 255
+    original = np.asarray(Image.fromarray(photo).resize((480, 120), Image.BILINEAR)) / 255
+    assert both.shape[1] == 968 and len(both) < 140
+    assert delta_e(both[:120, 488:], original).mean() < 1.5
+    assert delta_e(both[:120, :480], original).mean() > 10
 
 
 def test_rows_are_rounded_up_with_zeros():
