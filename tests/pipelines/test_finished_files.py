@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""What a viewer needs travels with the stream and into files: the profile, the size, which way up."""
+"""The profile, the size and which way is up travel with the stream, and into files."""
 import io
 import struct
 from pathlib import Path

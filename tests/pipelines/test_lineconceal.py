@@ -57,10 +57,10 @@ def test_losses_are_counted_and_long_ones_pass():
     run_application(f"""
         for lost, concealed in (4, 8), (5, 0):
             pipeline = Pipeline(f"{GREY} name=source num-lines=30 sim-lose-every=10 "
-                                f"sim-lose-count={{lost}} ! lineconceal name=it ! fakesink name=end")
+                                f"sim-lose-count={{lost}} ! lineconceal name=it ! fakesink name=z")
             breaks = []
-            pipeline.probe("end", "sink", Gst.PadProbeType.BUFFER,
-                           lambda _, buffer: breaks.append(buffer.has_flags(Gst.BufferFlags.DISCONT)))
+            pipeline.probe("z", "sink", Gst.PadProbeType.BUFFER,
+                           lambda _, row: breaks.append(row.has_flags(Gst.BufferFlags.DISCONT)))
             pipeline.play()
             stats = pipeline["it"].props.stats
             assert stats.get_value("lines-lost") == 2 * lost
