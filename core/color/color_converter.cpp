@@ -49,7 +49,7 @@ IccProfile input_profile(const std::string& setting, const StreamInfo& stream) {
   const bool is_colour = stream.line.is_colour();
   const std::string own = stream.profile();
   if (setting.empty() && !own.empty()) {
-    const IccProfile profile{"The stream's own profile", icc_of(own, is_colour)};
+    IccProfile profile{"The stream's own profile", icc_of(own, is_colour)};
     const std::string remedy = "Set input-profile to srgb, linear, or the path of an ICC profile.";
     if (profile.bytes.empty())
       throw Error(Error::Kind::format, profile.title + " is missing or does not fit its pixels.",

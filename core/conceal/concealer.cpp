@@ -83,8 +83,12 @@ class Concealer : public Stage {
 
   void interrupt(uint64_t lost) override {
     lines_lost_ += lost;
-    if (lost == 0 || lost > max_lines_ || rows_.empty())
-      return Stage::interrupt(lost);
+    if (lost == 0 || lost > max_lines_ || rows_.empty()) {
+      // Not drain(), whose warning has no limit on its rate.
+      emit(true);
+      reset();
+      return out_.mark_break();
+    }
     check_linear(host_, input_, "lineconceal");
     lost_ = lost;
     concealed_.add(lost);
