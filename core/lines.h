@@ -20,6 +20,14 @@ inline constexpr size_t max_block_bytes = (size_t{1} << 32) - 1;
 // Alpha is opaque. Floats are in 16-bit counts, and may lie below 0 or above 65535.
 enum class PixelFormat { gray8, gray16, gray_float, rgb8, rgba16, rgba_float };
 
+constexpr PixelFormat pixel_format(bool is_colour, size_t sample_bytes) {
+  if (sample_bytes == 1)
+    return is_colour ? PixelFormat::rgb8 : PixelFormat::gray8;
+  if (sample_bytes == 2)
+    return is_colour ? PixelFormat::rgba16 : PixelFormat::gray16;
+  return is_colour ? PixelFormat::rgba_float : PixelFormat::gray_float;
+}
+
 struct LineFormat {
   PixelFormat pixels = PixelFormat::gray16;
   size_t width = 0;

@@ -131,7 +131,8 @@ Description mirrored_description(const StreamInfo& stream) {
   return mirrored;
 }
 
-void describe_scale(Description& description, double magnification, double dpi) {
+void describe_scale(Description& description, const ObjectScale& scale) {
+  const auto [magnification, dpi] = scale;
   const double pitch_um = description.get(field::pixel_pitch).value_or(0);
   if (magnification > 0 && dpi > 0) {
     throw Error(Error::Kind::settings, "Both magnification and dpi give the object's size.",

@@ -80,7 +80,11 @@ struct StreamInfo : StreamFormat {
 // The description of the same lines, read from right to left.
 Description mirrored_description(const StreamInfo& stream);
 
-// Notes the object's scale, which a user gives by one of the two properties; 0 stands for unset.
-void describe_scale(Description& description, double magnification, double dpi);
+// A user gives one of the two; 0 stands for unset.
+struct ObjectScale {
+  double magnification = 0;
+  double dpi = 0;
+};
+void describe_scale(Description& description, const ObjectScale& scale);
 
 }  // namespace linescan

@@ -18,10 +18,6 @@ namespace {
 constexpr double least_film_range = 0.05;
 constexpr double usual_film_range = 1.2;
 
-bool is_profile_name(const std::string& setting) {
-  return setting == srgb_profile || setting == linear_profile;
-}
-
 // `role` is "input" or "output". A name stands for a profile with the colors of `line`.
 IccProfile load_profile(std::string_view role, const std::string& setting, const LineFormat& line) {
   IccProfile profile{text("The ", role, " profile \"", setting, '"')};
@@ -102,6 +98,7 @@ class ColorConverter : public Stage {
   StreamFormat output_;
   // Floats are made into these first, with white at the top.
   std::vector<uint16_t> words_;
+  float float_gain_ = 1;
   // A negative is made linear, and `transform_` then inverts it on its way to the output.
   std::optional<ColorTransform> to_linear_;
   std::vector<std::byte> linear_row_;
@@ -133,22 +130,24 @@ ColorConverter::ColorConverter(const StreamFormat& input, const ColorSettings& s
   check_order();
   if (!settings.negative && (base_ || range_))
     host_.warn_once("film-base and film-range are only used with negative=true.");
+  const std::string profile = profile_of(to_.bytes);
   if (!settings.negative && settings.white == 0 && input.line.sample_bytes() == 2 &&
-      input_.profile() == profile_of(to_.bytes) && from_.bytes == to_.bytes)
+      input_.profile() == profile && from_.bytes == to_.bytes)
     return;
 
-  output_.line.pixels = to_.is_colour() ? PixelFormat::rgba16 : PixelFormat::gray16;
+  output_.line.pixels = pixel_format(to_.is_colour(), 2);
   output_.description.erase(field::adc_bits, field::saturation, field::full_scale,
                             field::flat_level, field::black_level, field::black_pixels,
                             field::nonlinearity);
   output_.description.add_correction(Correction::color);
-  output_.description.set(field::profile, profile_of(to_.bytes));
+  output_.description.set(field::profile, profile);
 
   LineFormat line = input.line;
   double white = white_level();
   if (line.is_float()) {
-    line.pixels = line.is_colour() ? PixelFormat::rgba16 : PixelFormat::gray16;
+    line.pixels = pixel_format(line.is_colour(), 2);
     words_.resize(line.samples());
+    float_gain_ = static_cast<float>(UINT16_MAX / white);
     white = UINT16_MAX;
   }
   const auto tone = [white](size_t /*color*/, double sample) { return sample / white; };
@@ -207,7 +206,7 @@ StageSetup ColorConverter::configure(const BlockFormat& input) {
 const std::byte* ColorConverter::integers_of(const ConstLines& in, size_t y) {
   if (words_.empty())
     return in.row(y).data();
-  scale_levels(words_, in.row<float>(y).data(), 0, static_cast<float>(UINT16_MAX / white_level()));
+  scale_levels(words_, in.row<float>(y).data(), 0, float_gain_);
   return std::as_bytes(std::span(words_)).data();
 }
 

@@ -146,7 +146,7 @@ void IccProfile::check(bool is_output, const std::string& remedy) const {
 ColorTransform::ColorTransform(const IccProfile& from, const IccProfile& to, Intent intent,
                                const LineFormat& input, const Tone& tone)
     : input_(input),
-      output_{to.is_colour() ? PixelFormat::rgba16 : PixelFormat::gray16, input.width},
+      output_{pixel_format(to.is_colour(), 2), input.width},
       transform_(nullptr, cmsDeleteTransform) {
   for (size_t color = 0; color < input.colours(); ++color) {
     std::vector<float>& tones = shaper_.input.emplace_back(input.full_scale() + 1);

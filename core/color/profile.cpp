@@ -119,7 +119,7 @@ std::string_view icc_space(std::string_view icc) {
 }
 
 std::string icc_of(const std::string& profile, bool is_colour) {
-  if (profile == srgb_profile || profile == linear_profile)
+  if (is_profile_name(profile))
     return standard_icc(profile == srgb_profile, is_colour);
   const std::string icc = from_base64(profile);
   return icc_fault(icc).empty() && icc_space(icc) == (is_colour ? "RGB " : "GRAY") ? icc : "";

@@ -11,6 +11,9 @@ namespace linescan {
 // Both have sRGB's primaries and white.
 inline constexpr const char* srgb_profile = "srgb";
 inline constexpr const char* linear_profile = "linear";
+inline bool is_profile_name(std::string_view profile) {
+  return profile == srgb_profile || profile == linear_profile;
+}
 // In a file's stored description, for an ICC profile that the file holds by its own means.
 inline constexpr const char* embedded_profile = "embedded";
 

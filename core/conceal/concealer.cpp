@@ -144,24 +144,31 @@ class Concealer : public Stage {
     for (size_t color = 0; reach_ > 0 && color < lags_.size(); ++color) {
       std::vector<Guide> guides;
       for (size_t other = 0; other < lags_.size(); ++other) {
-        const Lines room = scratch_.lines().slice(guides.size() * guide_rows, guide_rows);
-        const auto seen = [&](size_t index, size_t place) {
-          return row_at(index_after(index, lags_[other] - lags_[color]), room.row(place).data());
-        };
-        Guide guide{.color = other, .lost = seen(between, 4)};
-        const std::array lines{before - 1, before, after, after + 1};
-        for (const size_t place : {1, 2, 0, 3}) {
-          guide.rows.at(place) =
-              is_measured(lines.at(place)) ? seen(lines.at(place), place) : nullptr;
-          const size_t used = guide.rows.at(place) ? place : std::clamp<size_t>(place, 1, 2);
-          guide.rows.at(place) = guide.rows.at(used);
-          guide.own_rows.at(place) = rows_.row(lines.at(used));
-        }
-        if (guide.lost && guide.rows[1] && guide.rows[2])
-          guides.push_back(guide);
+        const Lines room = scratch_.lines().slice(other * guide_rows, guide_rows);
+        if (const auto guide = find_guide(color, other, {before, between, after}, room))
+          guides.push_back(*guide);
       }
       borrow_detail(input_.line, out.data(), color, guides, share);
     }
+  }
+
+  // How `other` saw the scene lines that `color` has before, in and after a loss, if it did.
+  std::optional<Guide> find_guide(size_t color, size_t other, const std::array<size_t, 3>& loss,
+                                  const Lines& room) const {
+    const auto [before, between, after] = loss;
+    const auto seen = [&](size_t index, size_t place) {
+      return row_at(index_after(index, lags_[other] - lags_[color]), room.row(place).data());
+    };
+    Guide guide{.color = other, .lost = seen(between, 4)};
+    const std::array lines{before - 1, before, after, after + 1};
+    // The inner two come first, as they stand in for a missing outer one.
+    for (const size_t place : {1, 2, 0, 3}) {
+      guide.rows.at(place) = is_measured(lines.at(place)) ? seen(lines.at(place), place) : nullptr;
+      const size_t used = guide.rows.at(place) ? place : std::clamp<size_t>(place, 1, 2);
+      guide.rows.at(place) = guide.rows.at(used);
+      guide.own_rows.at(place) = rows_.row(lines.at(used));
+    }
+    return guide.lost && guide.rows[1] && guide.rows[2] ? std::optional(guide) : std::nullopt;
   }
 
   // An index before the first row wraps, and so is beyond the last.

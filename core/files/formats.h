@@ -76,14 +76,6 @@ void check_file_holds(const InputFile& file, uint64_t height, double least_row_b
 // For messages: "1024 grey pixels of 16 bits".
 std::string describe_line(const LineFormat& line);
 
-constexpr PixelFormat pixel_format(bool is_colour, size_t sample_bytes) {
-  if (sample_bytes == 1)
-    return is_colour ? PixelFormat::rgb8 : PixelFormat::gray8;
-  if (sample_bytes == 2)
-    return is_colour ? PixelFormat::rgba16 : PixelFormat::gray16;
-  return is_colour ? PixelFormat::rgba_float : PixelFormat::gray_float;
-}
-
 // Sets every sample of a row to value(x, colour), in that order, and makes it opaque.
 template <typename Value>
 void fill_row(const LineFormat& format, std::span<std::byte> row, Value&& value) {

@@ -36,8 +36,7 @@ std::optional<PixelSpacing> spacing_from_dpi(const StreamInfo& stream) {
 }  // namespace
 
 std::string to_stored_text(Description description, size_t width) {
-  if (const auto profile = description.get(field::profile);
-      profile && profile != srgb_profile && profile != linear_profile)
+  if (const auto profile = description.get(field::profile); profile && !is_profile_name(*profile))
     description.set(field::profile, embedded_profile);
   return description.empty() ? "" : text(title, version, '\n', description.to_text(width));
 }

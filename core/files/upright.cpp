@@ -100,7 +100,8 @@ std::unique_ptr<RowReader> open_upright(const InputFile& file, const RowReaderFa
   const Description& description = stored->info().format.description;
   // Our own reverse scan is played as it was scanned, which is what its description tells of.
   if (turn == 1 && description.get(turned_field))
-    return open_turned_over(file, open);
+    return std::make_unique<UprightReader>(file, std::move(stored), open, bottom_up, true,
+                                           band_bytes);
   if (turn < 2 || turn > 8 || (turn == bottom_up && is_bottom_up(description)))
     return stored;
   return std::make_unique<UprightReader>(file, std::move(stored), open, turn, false, band_bytes);

@@ -113,7 +113,7 @@ Description imported_description(Description input, const Unpacker& unpacker,
   for (const auto& [name, value] : given.entries())
     input.set_value(name, value);
   find_active_columns(input, line);
-  describe_scale(input, settings.magnification, settings.dpi);
+  describe_scale(input, settings.scale);
 
   size_t black_pixels = 0;
   for (const auto& [begin, end] : StreamInfo({line, input}).optical_black)

@@ -7,6 +7,7 @@
 #include "core/description.h"
 #include "core/import/loss_finder.h"
 #include "core/import/unpacker.h"
+#include "core/stream_info.h"
 
 namespace linescan {
 
@@ -19,8 +20,7 @@ struct ImportSettings {
   unsigned width = 0;
   unsigned stride = 0;
   double line_rate_hz = 0;
-  double magnification = 0;
-  double dpi = 0;
+  ObjectScale scale;
   // For bytes that come without frames.
   unsigned lines_per_buffer = 1;
 

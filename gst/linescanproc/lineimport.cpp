@@ -5,6 +5,7 @@
 //   gst-launch-1.0 filesrc location=scan.raw ! lineimport pixel-format=Mono12p width=2048 !
 //   linefilesink location=scan.tif
 #include "core/stream_info.h"
+#include "gst/common/scale_properties.h"
 #include "gst/linescanproc/import_filter.h"
 
 namespace linescan {
@@ -105,14 +106,7 @@ void install_import_properties(gpointer element_class) {
   properties.add({"lines-per-buffer", "Lines per buffer",
                   "Lines in each buffer, for a source without frames such as filesrc"},
                  &ImportSettings::lines_per_buffer, 1, 65536);
-  properties.add({"magnification", "Magnification",
-                  "The image's size on the sensor divided by the object's, so that files give the "
-                  "object's size (0: from dpi)"},
-                 &ImportSettings::magnification, 0, 1e4);
-  properties.add({"dpi", "Resolution on the object",
-                  "Pixels along the line for each inch of the object (0: from magnification, or "
-                  "else the sensor's own)"},
-                 &ImportSettings::dpi, 0, 1e7);
+  add_scale_properties(properties);
   install_description(element_class);
 }
 

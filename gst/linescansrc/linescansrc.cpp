@@ -58,7 +58,7 @@ class ScanSource : public Source {
     settings_.request.exposure_us = settings_.exposures();
     std::unique_ptr<Device> device = open_device(settings_.device, settings_.options, warn_);
     StreamInfo stream(device->configure(settings_.request));
-    describe_scale(stream.description, settings_.magnification, settings_.dpi);
+    describe_scale(stream.description, settings_.scale);
     saturation_ = stream.saturation();
     stream_ = stream;
     warn_of_stray_properties(*this, settings_, stream_);

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "gst/common/owners.h"
 #include "gst/common/properties.h"
+#include "gst/common/scale_properties.h"
 
 namespace linescan {
 namespace {
@@ -117,14 +118,7 @@ void add_timing_properties(ScanProperties& properties) {
                   "Micrometres in the sensor's plane from one exposure to the next, negative "
                   "backwards (0: unknown)"},
                  SETTING(request.line_advance_um), -1e6, 1e6);
-  properties.add({"magnification", "Magnification",
-                  "The image's size on the sensor divided by the object's, so that files give the "
-                  "object's size (0: from dpi)"},
-                 &ScanSettings::magnification, 0, 1e4);
-  properties.add({"dpi", "Resolution on the object",
-                  "Pixels along the line for each inch of the object (0: from magnification, or "
-                  "else the sensor's own)"},
-                 &ScanSettings::dpi, 0, 1e7);
+  add_scale_properties(properties);
   properties.add({"num-lines", "Number of lines", "Lines to deliver before EOS (-1: no limit)"},
                  &ScanSettings::num_lines, -1, INT64_MAX);
   properties.add({"lines-per-buffer", "Lines per buffer", "Rows in each buffer"},

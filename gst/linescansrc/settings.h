@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <string>
 
+#include "core/stream_info.h"
 #include "gst/common/element.h"
 #include "hal/device_kinds.h"
 
@@ -20,8 +21,7 @@ struct ScanSettings {
   Exposures colour_exposure_us{};
   bool auto_exposure = false;
   double auto_exposure_target = 0.8;
-  double magnification = 0;
-  double dpi = 0;
+  ObjectScale scale;
   int64_t num_lines = -1;
   unsigned lines_per_buffer = 1;
   DeviceOptions options;
